@@ -1,0 +1,1 @@
+"""The checks of `pyvjj verify`. Private: import from `pyvjj`."""

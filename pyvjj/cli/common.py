@@ -1,0 +1,59 @@
+"""What the commands share: options, and the form of their output."""
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+import click
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+data_option = click.option(
+    "--data", type=click.Path(path_type=Path), metavar="FOLDER", help="The folder of the published files."
+)
+
+
+def example(*lines: str) -> str:
+    """The epilog of a command's help."""
+    return "\b\nExample:\n" + "\n".join(f"  {line}" for line in lines)
+
+
+def emit(as_json: bool, kind: str, payload: dict[str, Any], text: str) -> None:
+    """Print a command's result: the payload, marked with its format, or the text."""
+    if as_json:
+        click.echo(json.dumps({"format": f"pyvjj-{kind}", "version": 1, **payload}, allow_nan=False))
+    else:
+        click.echo(text)
+
+
+def note(message: str) -> None:
+    click.echo(f"note: {message}", err=True)
+
+
+def encode_number(value: Any, digits: int | None = None) -> Any:
+    """A number for JSON: [re, im], as strings if `digits` is given; an integer of F_p; None where there is none."""
+    if value is None:
+        return None
+    if hasattr(value, "__index__"):
+        return int(value) if value >= 0 else None
+    if digits is None:
+        number = complex(value)
+        return [number.real, number.imag] if math.isfinite(number.real) and math.isfinite(number.imag) else None
+    if not value.is_finite():
+        return None
+    return [_known_digits(value.real, digits), _known_digits(value.imag, digits)]
+
+
+def _known_digits(ball: Any, digits: int) -> str:
+    """Only the digits that the ball fixes. One that holds zero is 0."""
+    return "0" if ball.contains(0) else str(ball.str(digits, radius=False))
+
+
+def format_number(encoded: Any) -> str:
+    """The text form of what `encode_number` returns."""
+    if encoded is None:
+        return "singular"
+    if not isinstance(encoded, list):
+        return str(encoded)
+    real, imaginary = map(str, encoded)
+    return f"{real} - {imaginary[1:]}i" if imaginary.startswith("-") else f"{real} + {imaginary}i"

@@ -1,0 +1,1 @@
+"""Trees become a tape, which kernels run over batches of points. Private: import from `pyvjj`."""

@@ -1,0 +1,1 @@
+"""Number fields and phase-space points. Private: import from `pyvjj`."""

@@ -1,0 +1,1 @@
+"""What every job needs: files, caches, limits, processes and compiled code. Private: import from `pyvjj`."""

@@ -1,0 +1,11 @@
+"""Limits on input, each far above real use. docs/formats.md lists them."""
+
+MIN_LEGS = 4
+MAX_LEGS = 9
+MAX_TEXT_BYTES = 64 * 2**20  # of a file that is read whole; the largest published one has 0.4 MB
+MAX_NESTING = 50
+MAX_EXPONENT = 1000
+MAX_CHAIN_LENGTH = 32
+MAX_NUMBER_DIGITS = 4000  # of a number in a file, or of a power of one
+MAX_DIGITS = 2000  # of working precision
+MAX_EXPANDED_TERMS = 5_000_000  # of an expression with its symmetry lines written out

@@ -1,0 +1,1 @@
+"""The bridge to Mathematica and Mathics3. Private: import from `pyvjj`."""

@@ -1,0 +1,1 @@
+"""Brackets and chains as symengine trees. Private: import from `pyvjj`."""

@@ -1,0 +1,1 @@
+"""Remainders, helicity amplitudes and hard functions."""

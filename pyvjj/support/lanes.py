@@ -2,8 +2,10 @@
 
 Lanes have + - * /, negation and abs, with each other and with plain numbers. No operation is fused or reordered unless
 `fma` asks for it. The functions below take lanes and plain doubles alike, and exist only inside compiled code.
+`load_wide` and `splat_wide` give lanes whose width is a multiple of WIDTH.
 """
 
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -22,12 +24,25 @@ _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__(name="Lanes")
+    def __init__(self, width: int) -> None:
+        # An array of vectors: LLVM splits one long vector badly unless its width is a power of two.
+        self.count = width // WIDTH
+        self.llvm = _VECTOR if width == WIDTH else ir.ArrayType(_VECTOR, self.count)
+        super().__init__(name=f"Lanes{width}")
+
+    def split(self, builder: Any, value: Any) -> list[Any]:
+        return [value] if self.count == 1 else cgutils.unpack_tuple(builder, value, self.count)
+
+    def join(self, builder: Any, vectors: list[Any]) -> Any:
+        return vectors[0] if self.count == 1 else cgutils.pack_array(builder, vectors)
 
 
-_LANES = _LanesType()
-register_model(_LanesType)(lambda manager, numba_type: models.PrimitiveModel(manager, numba_type, _VECTOR))
+_LANES = _LanesType(WIDTH)
+register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.llvm))
+
+
+def _lanes_among(*kinds: Any) -> Any:
+    return next((kind for kind in kinds if isinstance(kind, _LanesType)), None)
 
 
 def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Real]:
@@ -41,18 +56,19 @@ def _broadcast(builder: Any, scalar: Any) -> Any:
 
 def _elementwise(operands: tuple[Any, ...], emit: Callable[..., Any], result: Any = None) -> Any:
     """Type and lower an operation, which is on lanes if any operand or the result is."""
-    if not all(kind == _LANES or isinstance(kind, types.Float | types.Integer) for kind in operands):
+    result = result or _lanes_among(*operands) or types.float64
+    if not all(kind == result or isinstance(kind, types.Float | types.Integer) for kind in operands):
         return None
-    result = result or (_LANES if _LANES in operands else types.float64)
 
     def lower(context: Any, builder: Any, signature: Any, values: list[Any]) -> Any:
         def convert(value: Any, kind: Any) -> Any:
-            if kind == _LANES:
-                return value
+            if _lanes_among(kind):
+                return kind.split(builder, value)
             scalar = context.cast(builder, value, kind, types.float64)
-            return _broadcast(builder, scalar) if result == _LANES else scalar
+            return [_broadcast(builder, scalar)] * result.count if _lanes_among(result) else [scalar]
 
-        return emit(builder, *map(convert, values, signature.args))
+        parts = [emit(builder, *part) for part in zip(*map(convert, values, signature.args), strict=True)]
+        return result.join(builder, parts) if _lanes_among(result) else parts[0]
 
     return result(*operands), lower
 
@@ -75,10 +91,17 @@ def _binary(emit: Callable[..., Any]) -> Callable[..., Real]:
     return _intrinsic(lambda typing, x, y: _elementwise((x, y), emit))
 
 
-def _address(context: Any, builder: Any, signature: Any, values: list[Any]) -> Any:
+def _addresses(context: Any, builder: Any, signature: Any, values: list[Any]) -> list[Any]:
     data = context.make_array(signature.args[0])(context, builder, values[0]).data
     offset = context.cast(builder, values[1], signature.args[1], types.intp)
-    return builder.bitcast(builder.gep(data, [offset]), _VECTOR.as_pointer())
+    first, kind = builder.gep(data, [offset]), _lanes_among(signature.return_type, *signature.args)
+    starts = (builder.gep(first, [offset.type(part * WIDTH)]) for part in range(kind.count))
+    return [builder.bitcast(start, _VECTOR.as_pointer()) for start in starts]
+
+
+def _lower_load(context: Any, builder: Any, signature: Any, values: list[Any]) -> Any:
+    vectors = [builder.load(address, align=8) for address in _addresses(context, builder, signature, values)]
+    return signature.return_type.join(builder, vectors)
 
 
 def _holds_doubles(array: Any) -> bool:
@@ -88,26 +111,56 @@ def _holds_doubles(array: Any) -> bool:
 @_intrinsic
 def load(typing: Any, array: Any, offset: Any) -> Any:
     """The WIDTH doubles from a flat offset of a C-contiguous array on. Bounds are not checked."""
+    return (_LANES(array, offset), _lower_load) if _holds_doubles(array) else None
 
-    def lower(context: Any, builder: Any, signature: Any, values: list[Any]) -> Any:
-        return builder.load(_address(context, builder, signature, values), align=8)
 
-    return (_LANES(array, offset), lower) if _holds_doubles(array) else None
+@_intrinsic
+def load_wide(typing: Any, array: Any, offset: Any, width: Any) -> Any:
+    """As `load`, with a width that is a constant."""
+    if not (_holds_doubles(array) and isinstance(width, types.IntegerLiteral)):
+        return None
+    return _LanesType(width.literal_value)(array, offset, width), _lower_load
+
+
+@_intrinsic
+def splat_wide(typing: Any, value: Any, width: Any) -> Any:
+    if not isinstance(width, types.IntegerLiteral):
+        return None
+    return _elementwise((value, width), lambda builder, lanes, _: lanes, _LanesType(width.literal_value))
 
 
 @_intrinsic
 def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: list[Any]) -> Any:
-        builder.store(values[2], _address(context, builder, signature, values), align=8)
+        addresses = _addresses(context, builder, signature, values)
+        for vector, address in zip(value.split(builder, values[2]), addresses, strict=True):
+            builder.store(vector, address, align=8)
         return context.get_dummy_value()
 
-    return (types.none(array, offset, value), lower) if _holds_doubles(array) and value == _LANES else None
+    return (types.none(array, offset, value), lower) if _holds_doubles(array) and _lanes_among(value) else None
 
 
 @_intrinsic
 def lane(typing: Any, value: Any, index: Any) -> Any:
     """One double out of the lanes."""
     return types.float64(value, index), lambda context, builder, signature, values: builder.extract_element(*values)
+
+
+@_intrinsic
+def total(typing: Any, value: Any) -> Any:
+    """The sum of the lanes, added pairwise."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: list[Any]) -> Any:
+        def part(vector: Any, start: int, count: int) -> Any:
+            mask = ir.VectorType(ir.IntType(32), count)(list(range(start, start + count)))
+            return builder.shuffle_vector(vector, vector, mask)
+
+        folded = functools.reduce(builder.fadd, value.split(builder, values[0]))
+        while half := folded.type.count // 2:
+            folded = builder.fadd(part(folded, 0, half), part(folded, half, half))
+        return builder.extract_element(folded, ir.IntType(32)(0))
+
+    return (types.float64(value), lower) if _lanes_among(value) else None
 
 
 splat = _intrinsic(lambda typing, x: _elementwise((x,), lambda builder, value: value, _LANES))
@@ -131,12 +184,12 @@ def select(typing: Any, left: Any, right: Any, if_less: Any, otherwise: Any) -> 
 def _define_binary(instruction: str, *operators: Any) -> None:
     apply = _binary(lambda builder, x, y: getattr(builder, instruction)(x, y))
     for function in operators:
-        overload(function)(lambda x, y: (lambda x, y: apply(x, y)) if _LANES in (x, y) else None)
+        overload(function)(lambda x, y: (lambda x, y: apply(x, y)) if _lanes_among(x, y) else None)
 
 
 def _define_unary(function: Any, emit: Callable[..., Any]) -> None:
     apply = _unary(emit)
-    overload(function)(lambda x: (lambda x: apply(x)) if x == _LANES else None)
+    overload(function)(lambda x: (lambda x: apply(x)) if _lanes_among(x) else None)
 
 
 _define_binary("fadd", operator.add, operator.iadd)

@@ -1,0 +1,1 @@
+"""The one-mass pentagon functions, by integration of their differential system."""

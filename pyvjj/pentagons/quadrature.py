@@ -1,0 +1,34 @@
+"""Gauss-Legendre collocation on [0, 1]. No node lies on an end, where a letter may vanish."""
+
+import functools
+from dataclasses import dataclass
+
+from flint import arb, arb_mat, ctx
+
+
+@dataclass(frozen=True)
+class Rule:
+    """Each matrix acts from the right on a row of an integrand's values at the nodes."""
+
+    nodes: list[arb]
+    integrals: arb_mat  # gives the integral up to each node and, in one more column, up to 1
+    tail: arb_mat  # gives the last two Legendre coefficients, which measure the error
+
+
+@functools.cache
+def gauss_rule(size: int, bits: int) -> Rule:
+    with ctx.workprec(bits + 2 * size):  # the recurrence widens the balls
+        roots, weights = zip(*(arb.legendre_p_root(size, size - 1 - k, weight=True) for k in range(size)), strict=True)
+        ends = [*roots, arb(1)]
+        legendre = [[arb(1)] * len(ends), ends]
+        for k in range(1, size):
+            rows = zip(ends, legendre[k], legendre[k - 1], strict=True)
+            legendre.append([((2 * k + 1) * x * last - k * before) / (k + 1) for x, last, before in rows])
+        coefficients = [[(2 * k + 1) * weights[j] * legendre[k][j] / 2 for k in range(size)] for j in range(size)]
+        primitives = [[(x + 1) / 2 for x in ends]]
+        for k in range(1, size):
+            primitives.append([(a - b) / (4 * k + 2) for a, b in zip(legendre[k + 1], legendre[k - 1], strict=True)])
+        integrals = arb_mat(coefficients) * arb_mat(primitives)
+    with ctx.workprec(bits):
+        tail = arb_mat([row[-2:] for row in coefficients])
+        return Rule([((x + 1) / 2).mid() for x in roots], (integrals * 1).mid(), (tail * 1).mid())

@@ -1,0 +1,88 @@
+"""The closed differential system of the one-mass pentagon functions (Chicherin, Sotnikov, Zoia, arXiv:2110.10111).
+
+Each function obeys d f = Σ coefficient · g · dlog(letter), with g of one weight less. The functions F[w,i] and
+im[1,1] = iπ are those of the remainders; the helpers H[w,i] close the system, and are polynomials in the others.
+"""
+
+import functools
+import json
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from pyvjj import ancillary
+
+SYSTEM_FILE = Path(ancillary.__file__).with_name("pentagon_functions.json")
+
+VARIABLE_NAMES = ("p1s", "s12", "s23", "s34", "s45", "s15")
+# The legs of the six-point amplitude whose invariant mass squared each variable is.
+VARIABLE_LEGS = ((5, 6), (4, 5, 6), (3, 4), (2, 3), (1, 2), (1, 5, 6))
+ROOT_NAMES = ("sqrtG3", "sqrtG3nc", "tr5")
+BASE_BRANCHES = ((1, 0), (1, 0), (0, 1))  # the direction of each root at the base point: real, imaginary part
+MAX_WEIGHT = 4
+LARGEST_VARIABLE = 1e24  # in units of μ²; its inverse is the smallest. The letters then stay in the range of a double.
+
+
+@dataclass(frozen=True)
+class Function:
+    name: str
+    weight: int
+    base_value: tuple[str, str]  # real and imaginary part, in decimals
+    differential: tuple[tuple[str, str, Fraction], ...]  # letter, function of one weight less, coefficient
+    equals: dict[str, str]  # of a helper: each monomial with its coefficient
+
+    @property
+    def is_helper(self) -> bool:
+        return self.name.startswith("H")
+
+
+@dataclass(frozen=True)
+class Letter:
+    """The polynomial P itself, or (P + r)/(P - r) with r the product of the roots."""
+
+    polynomial: str
+    roots: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class System:
+    functions: tuple[Function, ...]  # by weight, beginning with the constant "1"
+    letters: dict[str, Letter]
+    radicands: dict[str, str]
+    base_point: tuple[Fraction, ...]
+
+    @functools.cached_property
+    def index(self) -> dict[str, int]:
+        return {function.name: place for place, function in enumerate(self.functions)}
+
+    def of_weight(self, weight: int) -> list[Function]:
+        return [function for function in self.functions if function.weight == weight]
+
+
+@functools.cache
+def _content() -> Any:
+    return json.loads(SYSTEM_FILE.read_bytes())
+
+
+@functools.cache
+def function_names() -> tuple[str, ...]:
+    """The functions of the remainders, in the order in which every integrator returns them."""
+    return tuple(entry["name"] for entry in _content()["functions"] if "equals" not in entry)
+
+
+@functools.cache
+def system() -> System:
+    content, fraction = _content(), functools.cache(Fraction)
+    functions = [Function("1", 0, ("1", "0"), (), {})]
+    for entry in content["functions"]:
+        terms = tuple((letter, lower, fraction(number)) for letter, lower, number in entry["differential"])
+        functions.append(
+            Function(entry["name"], entry["weight"], tuple(entry["value"]), terms, entry.get("equals", {}))
+        )
+    letters = {
+        name: Letter(entry["even"], ()) if "even" in entry else Letter(entry["odd"], tuple(entry["root"].split("*")))
+        for name, entry in content["letters"].items()
+    }
+    base_point = tuple(Fraction(content["base_point"][name]) for name in VARIABLE_NAMES)
+    return System(tuple(functions), letters, content["roots"], base_point)

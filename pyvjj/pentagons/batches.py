@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from pyvjj.errors import InputError
 from pyvjj.pentagons.start_points import Doubles, from_nearest, regions_of
-from pyvjj.pentagons.system import LARGEST_VARIABLE
+from pyvjj.pentagons.system import LARGEST_VARIABLE, odd_columns
 from pyvjj.pentagons.tables import FUNCTIONS, ROOTS, stored
 
 _CHUNK = 256  # keeps the states in the processor's cache
@@ -19,7 +19,7 @@ class PentagonValues:
     """A point is marked by nan values and an infinite error if a function diverges there, as where a variable is 0."""
 
     values: NDArray[np.complex128]  # [point, function], in the order of `function_names`
-    roots: NDArray[np.complex128]  # [point, root], each on the branch that the odd functions use
+    roots: NDArray[np.complex128]  # [point, root], positive or positive imaginary, as the odd functions take them
     errors: Doubles  # [point]: an estimate of the largest absolute error among the functions
 
 
@@ -50,8 +50,8 @@ def _integrate(
         raise InputError(f"the variables must have the shape (points, {ROOTS}), not {variables.shape[1:]}")
     parts, count, _ = variables.shape
     columns = stored(parts == 2)["columns"]
-    values = np.empty((parts, count, len(columns)), np.complex128)
-    roots = np.empty((parts, count, FUNCTIONS - ROOTS), np.complex128)
+    values = np.zeros((parts, count, len(columns)), np.complex128)
+    roots = np.zeros((parts, count, FUNCTIONS - ROOTS), np.complex128)
     errors = np.full(count, np.inf)
     sizes = np.abs(variables[0])
     usable = ((sizes >= 1 / LARGEST_VARIABLE) & (sizes <= LARGEST_VARIABLE)).all(axis=1)
@@ -62,6 +62,10 @@ def _integrate(
             chunk = members[start : start + _CHUNK]
             states, errors[chunk] = from_nearest(variables[:, chunk], int(region), variant, tolerance)
             values[:, chunk], roots[:, chunk] = states.take(columns, axis=2), states[:, :, ROOTS:FUNCTIONS]
+    for root, odd in enumerate(odd_columns()):
+        flipped = np.flatnonzero(roots[0, :, root].real + roots[0, :, root].imag < 0)
+        roots[:, flipped, root] *= -1
+        values[:, flipped[:, None], odd] *= -1
     failed = ~(errors < _HOPELESS)
     values[:, failed], roots[:, failed], errors[failed] = np.nan, np.nan, np.inf
     return values, roots, errors

@@ -72,6 +72,13 @@ def function_names() -> tuple[str, ...]:
 
 
 @functools.cache
+def odd_columns() -> tuple[list[int], ...]:
+    """For each root, the places in `function_names` of the functions that change sign with it."""
+    entries = [entry for entry in _content()["functions"] if "equals" not in entry]
+    return tuple([place for place, entry in enumerate(entries) if root in entry["odd_in"]] for root in ROOT_NAMES)
+
+
+@functools.cache
 def system() -> System:
     content, fraction = _content(), functools.cache(Fraction)
     functions = [Function("1", 0, ("1", "0"), (), {})]

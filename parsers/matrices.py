@@ -1,0 +1,136 @@
+"""The sparse rational matrices of the ancillary files: a row index, a column index and a value on each line."""
+
+import functools
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+import pyparsing as pp
+
+from pyvjj.errors import InputError, LimitError, ParseError
+from pyvjj.parsers.lists import ListReader, open_lists
+from pyvjj.parsers.numbers import REAL, parse_real
+from pyvjj.parsers.tables import Row, Table, column_name
+from pyvjj.parsers.text import FilePath, byte_blocks, quote, split_lines, text_blocks
+from pyvjj.support.limits import MAX_TEXT_BYTES
+
+MAX_INDEX = 10**7
+_ROUNDED_DENOMINATOR = 10**4  # a decimal with more places than that is most likely a rounded fraction
+_BATCH_LINES = 2000
+_COLUMNS = (
+    ("row", "rows", "i", "rowindex"),
+    ("column", "columns", "col", "j", "columnindex", "colindex"),
+    ("value", "values", "val", "entry", "coefficient", "coeff", "data", "rationalvalue"),
+)
+_EXPECTED = ("a row index", "a column index", "a rational number", "the end of the line")
+
+
+@dataclass(frozen=True)
+class SparseMatrix:
+    """Entry k is values[k], at (rows[k], columns[k]). None is zero, and they are sorted by row, then by column."""
+
+    shape: tuple[int, int]
+    rows: tuple[int, ...]
+    columns: tuple[int, ...]
+    values: tuple[Fraction, ...]
+
+    def entries(self) -> Iterator[tuple[int, int, Fraction]]:
+        return zip(self.rows, self.columns, self.values, strict=True)
+
+
+def read_matrix(path: FilePath) -> SparseMatrix:
+    return parse_matrix("".join(text_blocks(byte_blocks(path, MAX_TEXT_BYTES), str(path))), str(path))
+
+
+def parse_matrix(text: str, source: str = "matrix") -> SparseMatrix:
+    """Indices count from 0. The shape is the least that holds every entry, so a zero entry can widen it."""
+    lists = open_lists(text, (), source)
+    rows, order = (_listed_rows(lists), [0, 1, 2]) if lists else _table_rows(text, source)
+    entries: dict[tuple[int, int], Fraction] = {}
+    while batch := list(itertools.islice(rows, _BATCH_LINES)):
+        for row, cells in zip(batch, _parse_batch(batch, order, source), strict=True):
+            cell = 0
+            try:
+                position = _index(cells[0]), _index(cells[1])
+                if position in entries:
+                    raise InputError(f"a second entry for row {position[0]}, column {position[1]}")
+                cell = 2
+                entries[position] = _value(cells[2])
+            except InputError as error:
+                placed = ParseError(str(error), source, row.line, row.column(order[cell]))
+                raise LimitError(str(placed)) if isinstance(error, LimitError) else placed from None
+    if not entries:
+        raise ParseError("holds no entries: each line must be a row, a column and a value", source)
+    shape = max(row for row, _ in entries) + 1, max(column for _, column in entries) + 1
+    kept = sorted(position for position, value in entries.items() if value)
+    return SparseMatrix(shape, tuple(p[0] for p in kept), tuple(p[1] for p in kept), tuple(entries[p] for p in kept))
+
+
+@functools.cache
+def _grammar() -> pp.ParserElement:
+    """Lines of three cells, each cell ended by a tab. One regular expression takes all the lines that are right."""
+    index, value = (
+        r"[0-9]++(?:\.0*+)?+(?:`[0-9.]*+)?+(?:[eEdD]\+?[0-9]++)?+\t|[0-9]\.[0-9]++[eEdD]\+[0-9]++\t",
+        rf"{REAL}\t",
+    )
+    entries = pp.Regex(rf"(?:(?:{index})(?:{index}){value}\n)*+")
+    faulty_entry = pp.Regex(index) + pp.Regex(index) + pp.Regex(value) + pp.Literal("\n")
+    return (entries + (pp.Regex(r"\Z") | faulty_entry)).leave_whitespace().parse_with_tabs()
+
+
+def _parse_batch(batch: list[Row], order: list[int], source: str) -> list[list[str]]:
+    cells = [[row.cells[i] for i in order] if len(row.cells) == 3 else row.cells for row in batch]
+    text = "".join("\t".join(cell.replace("\t", " ") for cell in line) + "\t\n" for line in cells)
+    try:
+        _grammar().parse_string(text)
+    except pp.ParseBaseException as error:
+        index = text.count("\n", 0, error.loc)
+        cell = text.count("\t", text.rfind("\n", 0, error.loc) + 1, error.loc)
+        found = quote(cells[index][cell]) if cell < len(cells[index]) else "the end of the line"
+        column = batch[index].column(order[cell] if len(cells[index]) == 3 else cell)
+        raise ParseError(f"expected {_EXPECTED[cell]}, found {found}", source, batch[index].line, column) from None
+    return cells
+
+
+def _table_rows(text: str, source: str) -> tuple[Iterator[Row], list[int]]:
+    table = Table(split_lines((text[i : i + 2**16] for i in range(0, len(text), 2**16)), source), source)
+    header = table.header(_meaning)
+    if header is None:
+        return iter(table), [0, 1, 2]
+    named = [meaning for meaning in map(_meaning, header.cells) if meaning is not None]
+    if sorted(named) == [0, 1, 2]:
+        return iter(table), [named.index(meaning) for meaning in range(3)]
+    if len(header.cells) == 3:
+        raise table.error("a header must name the columns row, column and value", header)
+    return iter(table), [0, 1, 2]  # a title, such as "54 rows and 824 columns"
+
+
+def _meaning(cell: str) -> int | None:
+    return next((index for index, names in enumerate(_COLUMNS) if column_name(cell) in names), None)
+
+
+def _listed_rows(lists: ListReader) -> Iterator[Row]:
+    for line, column, item in lists.outer_items():
+        if isinstance(item, str) or not all(isinstance(cell, str) for cell in item):
+            raise ParseError("expected {row, column, value}", lists.source, line, column)
+        yield Row(line, "", [str(cell) for cell in item], False, column)
+
+
+def _index(text: str) -> int:
+    index = int(text) if len(text) < 10 and text.isdigit() else parse_real(text)
+    if index.denominator != 1:
+        raise InputError(f"an index must be a whole number, not {quote(text)}")
+    if index > MAX_INDEX:
+        raise LimitError(f"an index may be at most {MAX_INDEX}")
+    return int(index)
+
+
+def _value(text: str) -> Fraction:
+    numerator, slash, denominator = text.partition("/")
+    if slash and len(text) < 1000 and int(denominator):
+        return Fraction(int(numerator), int(denominator))
+    value = parse_real(text)
+    if not slash and value.denominator > _ROUNDED_DENOMINATOR:
+        raise InputError(f"{quote(text)} looks rounded: write the exact fraction")
+    return value

@@ -1,0 +1,137 @@
+"""Tables as programs and spreadsheets save them: any delimiter, decimal commas, titles, comments and empty rows."""
+
+import csv
+import re
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
+
+from pyvjj.errors import ParseError
+from pyvjj.parsers.numbers import looks_like_number
+
+_COMMENT = re.compile(r"#|%|!|//|\(\*")
+_PLAIN_ROW = re.compile(r"[-+./0-9eE ]*+")
+_UNIT = re.compile(r"\s*(?:\[[^][]{0,20}\]|\([A-Za-z/^2]{1,9}\)|/ ?[MGT]eV(?:/c)?)")
+_GROUPED = re.compile(r"[-+]?[0-9]{1,3}([.,' ])[0-9]{3}(?:\1[0-9]{3})*+(?!\1)[.,][0-9]++")  # 1.234,5 or 1,234.5
+_KEPT_TITLES = 20
+
+
+class Row(NamedTuple):
+    line: int
+    text: str
+    cells: list[str]
+    after_gap: bool  # an empty line, a comment or a title stands before it
+    start: int = 1  # the column at which `text` starts
+
+    def column(self, cell: int) -> int:
+        """Where a cell starts in the line; its end if there is no such cell."""
+        start = end = 0
+        for content in self.cells[: cell + 1]:
+            found = re.compile(re.escape(content).replace(r"\.", "[.,]")).search(self.text, end)
+            start, end = found.span() if found else (end, end)
+        return (start if cell < len(self.cells) else end) + self.start
+
+    def is_numeric(self) -> bool:
+        """Whether this is data, perhaps damaged, and no title."""
+        numbers = [looks_like_number(cell) for cell in self.cells[:200] if cell]
+        return any(numbers) and 2 * sum(numbers) + numbers[0] > len(numbers)
+
+
+class Table:
+    """The rows of a table from its first row of numbers on. `titles` are the last lines before it, comments too."""
+
+    def __init__(self, lines: Iterable[str], source: str) -> None:
+        self.source = source
+        self.titles: list[Row] = []
+        self._lines = enumerate(lines, 1)
+        self.first = self._find_first_row()
+
+    def __iter__(self) -> Iterator[Row]:
+        if self.first is None:
+            return
+        yield self.first
+        headers = [title.cells for title in self.titles]
+        after_gap = False
+        for number, line in self._lines:
+            cells = split_cells(line)
+            if cells and cells not in headers:  # joined files repeat their header
+                yield Row(number, line, cells, after_gap)
+            after_gap = not cells or cells in headers
+
+    def header(self, meaning: Callable[[str], object]) -> Row | None:
+        """The last title in which two cells or more are names that have a meaning."""
+        for title in reversed(self.titles):
+            if sum(meaning(cell) is not None for cell in title.cells) >= 2:
+                return title
+        return None
+
+    def error(self, cause: str, row: Row, cell: int | None = None) -> ParseError:
+        return ParseError(cause, self.source, row.line, None if cell is None else row.column(cell))
+
+    def _find_first_row(self) -> Row | None:
+        for number, line in self._lines:
+            row = Row(number, line, split_cells(line), True)
+            if row.is_numeric():
+                return row
+            words = split_cells(_UNIT.sub("", line.lstrip("#%!/(* \t").removesuffix("*)")))
+            if words:
+                self.titles = [*self.titles[-_KEPT_TITLES:], Row(number, line, words, True)]
+        return None
+
+
+def column_name(cell: str) -> str:
+    """`$p_x$`, `P X` and `px` are one name."""
+    return re.sub(r"[\W_]", "", cell).lower()
+
+
+def split_cells(line: str) -> list[str]:
+    """The cells of a line, with decimal points. An empty cell is kept unless only empty ones follow."""
+    if _PLAIN_ROW.fullmatch(line) and "//" not in line:
+        return line.split()
+    if comment := _COMMENT.search(line):
+        line = line[: comment.start()]
+    delimiter = _delimiter(line)
+    if delimiter is None:
+        cells = line.replace('"', " ").split()
+    else:
+        cells = [cell.strip() for cell in _split(line, delimiter)]
+    while cells and not cells[-1]:
+        cells.pop()
+    return [_with_decimal_point(cell) if "," in cell or " " in cell else cell.strip("'") for cell in cells]
+
+
+def _delimiter(line: str) -> str | None:
+    """None stands for any white space."""
+    line = re.sub(r'"[^"]*+"', "0", line).strip()
+    for delimiter in ";|":
+        if delimiter in line:
+            return delimiter
+    if "," in line:
+        words = line.split()
+        decimal_commas = len(words) > 2 and all(
+            "," not in word or looks_like_number(_with_decimal_point(word)) and word[-1] != "," != word[0]
+            for word in words
+        )
+        if not decimal_commas:
+            return ","
+    # Tabs may align columns, several at a time. Only in a row of words do they allow spaces inside a cell.
+    return "\t" if "\t" in line and " " in line and not re.search(r"[0-9] +[-+.0-9]|\t\s", line) else None
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    line = line.strip().strip("|") if delimiter == "|" else line
+    if '"' in line:
+        try:
+            return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            pass  # the cells keep their quotes, and so are refused where they matter
+    cells = line.split(delimiter)
+    if delimiter != "\t" and not "".join(cells[1:]).strip():
+        return split_cells(cells[0])  # a delimiter that only ends the line
+    return cells
+
+
+def _with_decimal_point(cell: str) -> str:
+    if grouped := _GROUPED.fullmatch(cell):
+        cell = cell.replace(grouped[1], "")
+    number = cell.replace(",", ".")
+    return number if looks_like_number(number) else cell

@@ -1,0 +1,154 @@
+"""The ancillary files of arXiv:2503.10595: a remainder is basis . matrix . monomials."""
+
+import contextlib
+import dataclasses
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from pyvjj.ancillary.checksums import (
+    MONOMIALS_FILE,
+    PARTS,
+    Part,
+    expected_checksums,
+    file_names,
+    is_published,
+    part_of,
+    text_checksum,
+)
+from pyvjj.ancillary.locate import ADVICE, Locator
+from pyvjj.errors import DataError, InputError, MissingDataError
+from pyvjj.parsers.matrices import SparseMatrix, parse_matrix
+from pyvjj.parsers.monomials import Monomial, parse_monomials
+from pyvjj.parsers.text import FilePath, read_text
+from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
+
+if TYPE_CHECKING:
+    from pyvjj.engine.tape import Tape
+    from pyvjj.parsers.sources import Basis
+
+DIMENSIONS = {"gluons_mhv": 54, "gluons_nmhv": 219, "quarks_nmhv": 142}
+SPACES = tuple(DIMENSIONS)
+SPACE_OF = {
+    "gluonspp": "gluons_mhv",
+    "gluonspm": "gluons_nmhv",
+    "gluonsmp": "gluons_nmhv",
+    "quarkspm": "quarks_nmhv",
+    "quarksmp": "quarks_nmhv",
+}
+ORDERS = ((0, 0), (1, 0), (1, 1), (2, 0), (2, 1), (2, 2))  # loops, power of Nf
+
+
+class PublishedData:
+    """The published bases, matrices and monomials. Each is found, checked and read when it is first asked for."""
+
+    def __init__(self, folder: FilePath | None = None, *, verify_checksums: bool = True) -> None:
+        self._locator = Locator(folder)
+        self._verify_checksums = verify_checksums
+        self._folders: dict[tuple[str, Part], Path] = {}
+        self._keys: dict[tuple[str, Part], str] = {}
+        self._bases: dict[str, Basis] = {}
+        self._tapes: dict[str, Tape] = {}
+        self._monomials: dict[str, list[Monomial]] = {}
+        self._matrices: dict[str, SparseMatrix] = {}
+
+    def folder(self, space: str, part: Part = "basis") -> Path:
+        """The folder that holds basis.txt and the coefficients, or else the matrices and the monomials."""
+        if space not in SPACES:
+            raise InputError(f"no published space is named {space!r}: choose from {', '.join(SPACES)}")
+        if (space, part) not in self._folders:
+            self._folders[space, part] = self._locator.find(space, part)
+        return self._folders[space, part]
+
+    def key(self, space: str, part: Part | None = None) -> str:
+        """A hash of the files' content, for caches: of the whole space, or of one part."""
+        if part is None:
+            return content_key(*(self.key(space, part) for part in PARTS))
+        if (space, part) not in self._keys:
+            self.folder(space, part)
+            texts = (self._text(space, name) for name in file_names(space, part))
+            self._keys[space, part] = content_key(*map(text_checksum, texts))
+        return self._keys[space, part]
+
+    def basis(self, space: str) -> "Basis":
+        from pyvjj.parsers.sources import read_basis  # a warm run needs neither symengine nor the grammars
+
+        if space not in self._bases:
+            self.key(space, "basis")
+            with _as_damage():
+                basis = read_basis(self.folder(space))
+            if len(basis.functions) != DIMENSIONS[space]:
+                raise DataError(
+                    f"{self.folder(space) / 'basis.txt'}: lists {len(basis.functions)} functions, not {DIMENSIONS[space]}"
+                )
+            self._bases[space] = basis
+        return self._bases[space]
+
+    def tape(self, space: str) -> "Tape":
+        """The whole basis, compiled, and cached on disk."""
+        from pyvjj.engine.tape import Tape
+
+        def build() -> Arrays:
+            from pyvjj.engine.compiler import compile_trees
+
+            return compile_trees(self.basis(space).functions).to_arrays()
+
+        if space not in self._tapes:
+            key = content_key(self.key(space, "basis"), source_key("pyvjj.parsers", "pyvjj.symbolic", "pyvjj.engine"))
+            self._tapes[space] = Tape.from_arrays(cached_arrays("tapes", key, build))
+        return self._tapes[space]
+
+    def monomials(self, space: str) -> list[Monomial]:
+        if space not in self._monomials:
+            path = self.folder(space, "matrices") / MONOMIALS_FILE
+            with _as_damage():
+                self._monomials[space] = parse_monomials(self._text(space, MONOMIALS_FILE), str(path))
+        return self._monomials[space]
+
+    def matrix(self, amplitude: str, loops: int, nf_power: int) -> SparseMatrix:
+        """A row for each function of the basis and a column for each monomial, the trees' too."""
+        if amplitude not in SPACE_OF or (loops, nf_power) not in ORDERS:
+            raise InputError(f"no matrix is published for {amplitude!r} at {loops} loops and Nf^{nf_power}")
+        space, name = SPACE_OF[amplitude], f"{amplitude}_{loops}L_Nf{nf_power}" if loops else f"{amplitude}_tree"
+        if name not in self._matrices:
+            path = self.folder(space, "matrices") / name
+            with _as_damage():
+                matrix = parse_matrix(self._text(space, name), str(path))
+            shape = DIMENSIONS[space], len(self.monomials(space))
+            if matrix.shape[0] > shape[0] or matrix.shape[1] > shape[1]:
+                raise DataError(f"{path}: has entries outside the {shape[0]} functions and {shape[1]} monomials")
+            self._matrices[name] = dataclasses.replace(matrix, shape=shape)
+        return self._matrices[name]
+
+    def fetch(self, copy_to: Path | None = None) -> dict[str, dict[Part, str]]:
+        """Find and check every file, and copy them if asked. Gives the folder of each part of each space."""
+        from pyvjj.ancillary.download import store_files
+
+        files = {
+            (space, name): self._text(space, name).encode() for space in SPACES for name in expected_checksums()[space]
+        }
+        if copy_to is not None:
+            store_files(files, copy_to)
+        return {
+            space: {part: str(copy_to / space if copy_to else self.folder(space, part)) for part in PARTS}
+            for space in SPACES
+        }
+
+    def _text(self, space: str, name: str) -> str:
+        path = self.folder(space, part_of(name)) / name
+        if not os.path.exists(path):
+            raise MissingDataError(f"{path}: this one of the published files is missing. {ADVICE}")
+        with _as_damage():
+            text = read_text(path)
+        if self._verify_checksums and not is_published(space, name, text):
+            raise DataError(f"{path}: damaged: its checksum is not that of the published files. {ADVICE}")
+        return text
+
+
+@contextlib.contextmanager
+def _as_damage() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise DataError(f"a published file is damaged: {error}") from error

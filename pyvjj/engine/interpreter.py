@@ -1,0 +1,55 @@
+"""The tape's interpreter for any Python ring: balls, fractions, p-adic numbers, series, polynomials."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from pyvjj.engine.tape import CONSTANT, FUSED, GUARDED, INPUT, INVERSE, MINUS_ONE, ONE, OUTPUT, PRODUCT, ZERO, Tape
+from pyvjj.errors import InputError
+
+_SINGULAR = object()  # the inverse of zero, and whatever is computed from it
+
+
+def run(
+    tape: Tape,
+    spinor_components: Sequence[Any],
+    constant: Callable[[Fraction], Any],
+    inverse: Callable[[Any], Any],
+    *,
+    imaginary_unit: Any = None,
+    parameters: Sequence[Any] = (),
+) -> list[Any]:
+    """The outputs at one point, given as Points.spinors[point].ravel(). Where `inverse` raises ZeroDivisionError: None."""
+    if tape.has_imaginary_unit and imaginary_unit is None:
+        raise InputError("the imaginary unit is not allowed here")
+    constants = list(map(constant, tape.constants))
+    registers: list[Any] = [None] * tape.registers
+    outputs: list[Any] = [None] * tape.outputs
+    if "rows" not in tape.prepared:
+        tape.prepared["rows"] = tape.instructions.tolist()
+    for operation, target, a, b, c, j, k in tape.prepared["rows"]:
+        if operation <= GUARDED:
+            x, y = registers[a], registers[b]
+            if operation == FUSED:
+                x, y = _SINGULAR if x is _SINGULAR or y is _SINGULAR else x * y, registers[c]
+            if x is _SINGULAR or y is _SINGULAR:
+                registers[target] = _SINGULAR
+            elif operation == PRODUCT:
+                registers[target] = x * y
+            else:
+                x = x if j == ONE else x * constants[j]
+                registers[target] = (
+                    x + y if k == ONE else x - y if k == MINUS_ONE else x if k == ZERO else x + y * constants[k]
+                )
+        elif operation == INVERSE:
+            try:
+                registers[target] = _SINGULAR if registers[a] is _SINGULAR else inverse(registers[a])
+            except ZeroDivisionError:
+                registers[target] = _SINGULAR
+        elif operation == OUTPUT:
+            outputs[target] = None if registers[a] is _SINGULAR else registers[a] * constants[j]
+        elif operation == CONSTANT:
+            registers[target] = constants[j] if k == ZERO else constants[j] + constants[k] * imaginary_unit
+        else:
+            registers[target] = spinor_components[a] if operation == INPUT else parameters[a]
+    return outputs

@@ -1,0 +1,193 @@
+"""Trees to text: plain, TeX as antares loads it, LaTeX for display, and S@M. Reading any of them gives the same tree.
+
+Only exact numbers and known symbols are printed, so the output is safe to hand to another program.
+"""
+
+import functools
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from pyvjj.errors import InputError
+from pyvjj.support.permutations import Permutation, permutation_images
+from pyvjj.symbolic.atoms import OPEN, Atom, Chain, Gram, Mandelstam, Momentum, Tree, atom_of, momentum_text
+from pyvjj.symbolic.fold import base_and_exponent, exact_parts, factors_of, terms_of
+from pyvjj.symbolic.transcendental import check_transcendental
+
+DIALECTS = ("native", "antares")
+
+# A permutation, whether to conjugate, and a sign.
+Rule = tuple[Permutation, bool, int]
+
+_PREAMBLE = r"""\documentclass[varwidth=200cm, border=5pt]{standalone}
+\usepackage{mathtools}
+\usepackage{unicode-math}
+\standaloneenv{my}
+
+\begin{document}
+"""
+
+
+@dataclass(frozen=True)
+class _Notation:
+    atom: Callable[[Atom], str]
+    times: str = ""
+    power: str = "^{}"
+    fraction: str = ""  # a format for the two halves; without one, a slash
+    imaginary_unit: str = "i"
+    # antares splits a numerator at its first parenthesis that opens on a digit, and wants a number before each monomial.
+    for_antares: bool = False
+
+
+@dataclass(frozen=True)
+class _Term:
+    sign: str
+    number: str  # empty for 1
+    above: tuple[str, ...]
+    below: tuple[str, ...]
+
+
+class _Printer:
+    def __init__(self, notation: _Notation) -> None:
+        self.notation = notation
+        self._factor = functools.cache(self._print_factor)
+
+    def sum(self, tree: Tree) -> str:
+        return "".join(term.sign + self._inline(term) for term in self.terms(tree)).removeprefix("+")
+
+    def terms(self, tree: Tree) -> list[_Term]:
+        return sorted(map(self._term, terms_of(tree)), key=lambda term: (term.below, term.above))
+
+    def _inline(self, term: _Term) -> str:
+        times = self.notation.times
+        above, below = times.join(filter(None, [term.number, *term.above])) or "1", times.join(term.below)
+        if not below:
+            return above
+        if self.notation.fraction:
+            return self.notation.fraction.format(above, below)
+        return f"{above}/({below})" if len(term.below) > 1 else f"{above}/{below}"
+
+    def _term(self, term: Tree) -> _Term:
+        real, imaginary = Fraction(1), Fraction(0)
+        above, below = [], []
+        for factor in factors_of(term):
+            if factor.is_Number:
+                real, imaginary = exact_parts(factor)
+            else:
+                key, text, is_below = self._factor(factor)
+                (below if is_below else above).append((key, text))
+        unit = self.notation.times + self.notation.imaginary_unit
+        if real and imaginary:
+            sign, number = "+", f"({real}{'+' if imaginary > 0 else ''}{imaginary}{unit})"
+        else:
+            value = real + imaginary
+            sign, number = "-" if value < 0 else "+", f"{abs(value)}{unit if imaginary else ''}"
+        return _Term(
+            sign, "" if number == "1" else number, *(tuple(text for _, text in sorted(half)) for half in (above, below))
+        )
+
+    def _print_factor(self, factor: Tree) -> tuple[tuple[bool, int, str], str, bool]:
+        """Its rank within a product, its text, and whether it stands below the line."""
+        base, exponent = base_and_exponent(factor)
+        if base.is_Symbol:
+            atom = atom_of(base)
+            text = self.notation.atom(atom) if atom else check_transcendental(base)
+        elif base.is_Add or base.is_Mul:
+            text = f"({self._without_leading_number(base) if self.notation.for_antares else self.sum(base)})"
+        else:
+            raise InputError(f"{str(base)[:60]} is not a rational function of spinor brackets")
+        power = self.notation.power.format(abs(exponent)) if abs(exponent) > 1 else ""
+        return (not base.is_Symbol, len(text), text), text + power, exponent < 0
+
+    def _without_leading_number(self, total: Tree) -> str:
+        first, *rest = sorted(self.terms(total), key=lambda term: (not term.above, bool(term.number)))
+        if first.number and first.above:
+            first = _Term(first.sign, "", (*first.above, f"*{first.number}"), first.below)
+        return "".join(term.sign + self._inline(term) for term in (first, *rest)).removeprefix("+")
+
+
+def _plain_atom(atom: Atom) -> str:
+    if not isinstance(atom, Chain) or OPEN not in atom.legs:
+        return atom.name
+    inside = "|".join([str(atom.left), *map(momentum_text, atom.slots), str(atom.right)])
+    text = atom.name[0] + inside + atom.name[-1]
+    return text[2:] if atom.left == OPEN else text[:-2]
+
+
+def _latex_atom(atom: Atom) -> str:
+    text = _plain_atom(atom).replace("⟨", r"\langle ").replace("⟩", r"\rangle ")
+    return text.replace("Δ", r"\Delta").replace("tr5", r"\mathrm{tr5}")
+
+
+def _mathematica_atom(atom: Atom, dialect: str) -> str:
+    if OPEN in atom.legs:
+        raise InputError("an open spinor index cannot be written in S@M")
+    is_native = dialect == "native"
+
+    def labels(legs: Iterable[int]) -> str:
+        return ",".join(str(leg) if is_native else f"{'-' * (leg < 0)}Sp[{abs(leg)}]" for leg in legs)
+
+    def slashed(slot: Momentum) -> str:
+        native = "".join(f"{'+' if leg > 0 else '-'}Sm[{abs(leg)}]" for leg in slot).removeprefix("+")
+        return native if is_native else f"{{{labels(slot)}}}"
+
+    if isinstance(atom, Chain):
+        head = "Sp" + "ba"[atom.starts_with_angle] + "ba"[atom.ends_with_angle]
+        return f"{head}[{','.join([labels([atom.left]), *map(slashed, atom.slots), labels([atom.right])])}]"
+    if isinstance(atom, Gram):
+        return "Delta[{" + "},{".join(map(labels, atom.corners)) + "}]"
+    head = ("s" if is_native else "S") if isinstance(atom, Mandelstam) else "tr5"
+    return f"{head}[{labels(atom.legs)}]"
+
+
+_PLAIN = _Notation(_plain_atom)
+_LATEX = _Notation(_latex_atom, power="^{{{}}}", fraction=r"\frac{{{}}}{{{}}}")
+_ANTARES = _Notation(_plain_atom, power="^{{{}}}", for_antares=True)
+
+
+def to_text(tree: Tree) -> str:
+    return _Printer(_PLAIN).sum(tree)
+
+
+def to_latex(tree: Tree) -> str:
+    """For a paper or a notebook: it needs no package."""
+    return _Printer(_LATEX).sum(tree)
+
+
+def to_sam(tree: Tree, dialect: str = "native") -> str:
+    """ "native" is Spab[1, Sm[2] + Sm[3], 4], as S@M itself writes; "antares" is Spab[Sp[1], {Sp[2], Sp[3]}, Sp[4]]."""
+    if dialect not in DIALECTS:
+        raise InputError(f"the dialect is {' or '.join(DIALECTS)}, not {dialect!r}")
+    atom = functools.partial(_mathematica_atom, dialect=dialect)
+    return _Printer(_Notation(atom, times="*", imaginary_unit="I")).sum(tree)
+
+
+def to_tex(*trees: Tree) -> str:
+    """A document in the form of the published coefficient files."""
+    return _document([(tree, ())] for tree in trees)
+
+
+def tex_document(blocks: Iterable[tuple[Tree, Sequence[Rule]]]) -> str:
+    """The same for one function, given as sums of fractions that are each followed by their symmetry lines."""
+    # A rule acts on all the fractions back to the last rule, so those without any go last.
+    return _document([sorted(blocks, key=lambda block: not block[1])])
+
+
+def _document(functions: Iterable[Iterable[tuple[Tree, Sequence[Rule]]]]) -> str:
+    printer, bodies = _Printer(_ANTARES), []
+    for blocks in functions:
+        lines = [line for tree, rules in blocks if tree != 0 for line in _block_lines(printer, tree, rules)]
+        body = "+\\\\\n".join(lines) or r"\text{The requested quantity is identically zero.}"
+        bodies.append(f"\\begin{{my}}\n$\\begin{{gathered}}\n{body}\n\\end{{gathered}}$\n\\end{{my}}\n")
+    return _PREAMBLE + "".join(bodies) + "\\end{document}"
+
+
+def _block_lines(printer: _Printer, tree: Tree, rules: Sequence[Rule]) -> list[str]:
+    lines = []
+    for term in printer.terms(tree):
+        above = term.sign.removeprefix("+") + (term.number or "1") + "".join(term.above)
+        lines.append(rf"\frac{{{above}}}{{{''.join(term.below) or '1'}}}")
+    for permutation, conjugate, sign in rules:
+        digits = "".join(map(str, permutation_images(permutation)))
+        lines.append(rf"({digits},\;\text{{{bool(conjugate)}}}" + (r",\;-)" if sign < 0 else ")"))
+    return lines

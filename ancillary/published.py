@@ -79,9 +79,8 @@ class PublishedData:
             with _as_damage():
                 basis = read_basis(self.folder(space))
             if len(basis.functions) != DIMENSIONS[space]:
-                raise DataError(
-                    f"{self.folder(space) / 'basis.txt'}: lists {len(basis.functions)} functions, not {DIMENSIONS[space]}"
-                )
+                listing = self.folder(space) / "basis.txt"
+                raise DataError(f"{listing}: lists {len(basis.functions)} functions, not {DIMENSIONS[space]}")
             self._bases[space] = basis
         return self._bases[space]
 

@@ -7,7 +7,7 @@ import itertools
 import json
 import re
 from collections.abc import Iterable, Iterator
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from pyvjj.errors import LimitError, ParseError
 from pyvjj.parsers.text import MAX_LINE_LENGTH, clean_text, quote
@@ -30,11 +30,19 @@ _PLAIN_CELLS = rf"{_PLAIN_CELL}(?:,{_PLAIN_CELL}){{0,99}}+"
 _PLAIN_LIST = re.compile(rf"\[{_PLAIN_CELLS}\]|\{{{_PLAIN_CELLS}\}}")
 
 
+class Item(NamedTuple):
+    line: int
+    column: int
+    content: Nested
+
+
 class ListReader:
     """A cursor in a stream of cleaned text."""
 
-    def __init__(self, blocks: Iterable[str], source: str, line: int = 1, column: int = 1) -> None:
+    def __init__(self, blocks: Iterable[str], source: str, preamble: str = "") -> None:
         self.source = source
+        self.preamble = preamble  # the titles and comments before the first list
+        line, column = preamble.count("\n") + 1, len(preamble) - preamble.rfind("\n")
         self._blocks = iter(blocks)
         self._text, self._position, self._dropped = "", 0, 0
         self._line, self._column, self._placed = line, column, 0  # the line and column of _text[_placed]
@@ -69,6 +77,9 @@ class ListReader:
     def at_list(self) -> bool:
         return self.peek() in _CLOSER and not self.at_object() and not _SCALAR.match(self._text, self._position)
 
+    def at_list_of_lists(self) -> bool:
+        return self.at_list() and _LIST_OF_LISTS.match(self._text, self._position) is not None
+
     def at_object(self) -> bool:
         if self.peek() != "{":
             return False
@@ -95,14 +106,22 @@ class ListReader:
             self._position = key.end()
             yield name
 
-    def outer_items(self) -> Iterator[tuple[int, int, Nested]]:
-        """The line, column and content of each item of the file's list, whose outer brackets may be left out."""
-        bracketed = _LIST_OF_LISTS.match(self._text, self._position) if self.peek() else None
+    def list_items(self) -> Iterator[Item]:
+        """The items of the list at the cursor."""
+        if not self.at_list():
+            raise self._expected("a list")
+        for _ in self.items():
+            yield Item(*self.place(), self.read())
+
+    def outer_items(self) -> Iterator[Item]:
+        """The items of the file's list of lists, whose outer brackets may be left out."""
         while self.peek():
-            if not self.at_list():
+            if self.at_list_of_lists():
+                yield from self.list_items()
+            elif self.at_list():
+                yield Item(*self.place(), self.read())
+            else:
                 raise self._expected("a list")
-            for _ in self.items() if bracketed else [None]:
-                yield *self.place(), self.read()
             self.take(",;")
 
     def take(self, characters: str) -> bool:
@@ -198,5 +217,4 @@ def open_lists(head: str, rest: Iterable[str], source: str) -> ListReader | None
     opening = _OPENING.match(head)
     if opening is None:
         return None
-    line, column = opening[0].count("\n") + 1, opening.end() - opening[0].rfind("\n")
-    return ListReader(itertools.chain([head[opening.end() :]], rest), source, line, column)
+    return ListReader(itertools.chain([head[opening.end() :]], rest), source, opening[0])

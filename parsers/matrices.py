@@ -95,15 +95,13 @@ def _parse_batch(batch: list[Row], order: list[int], source: str) -> list[list[s
 
 def _table_rows(text: str, source: str) -> tuple[Iterator[Row], list[int]]:
     table = Table(split_lines((text[i : i + 2**16] for i in range(0, len(text), 2**16)), source), source)
-    header = table.header(_meaning)
-    if header is None:
-        return iter(table), [0, 1, 2]
-    named = [meaning for meaning in map(_meaning, header.cells) if meaning is not None]
-    if sorted(named) == [0, 1, 2]:
-        return iter(table), [named.index(meaning) for meaning in range(3)]
-    if len(header.cells) == 3:
-        raise table.error("a header must name the columns row, column and value", header)
-    return iter(table), [0, 1, 2]  # a title, such as "54 rows and 824 columns"
+    for title in reversed(table.titles):
+        named = [meaning for meaning in map(_meaning, title.cells) if meaning is not None]
+        if sorted(named) == [0, 1, 2]:
+            return iter(table), [named.index(meaning) for meaning in range(3)]
+        if len(title.cells) == 3 and len(named) > 1 and named != sorted(set(named)):
+            raise table.error("a header must name the columns row, column and value", title)
+    return iter(table), [0, 1, 2]
 
 
 def _meaning(cell: str) -> int | None:

@@ -2,7 +2,7 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from pyvjj.errors import ParseError
@@ -57,13 +57,6 @@ class Table:
                 yield Row(number, line, cells, after_gap)
             after_gap = not cells or cells in headers
 
-    def header(self, meaning: Callable[[str], object]) -> Row | None:
-        """The last title in which two cells or more are names that have a meaning."""
-        for title in reversed(self.titles):
-            if sum(meaning(cell) is not None for cell in title.cells) >= 2:
-                return title
-        return None
-
     def error(self, cause: str, row: Row, cell: int | None = None) -> ParseError:
         return ParseError(cause, self.source, row.line, None if cell is None else row.column(cell))
 
@@ -90,10 +83,7 @@ def split_cells(line: str) -> list[str]:
     if comment := _COMMENT.search(line):
         line = line[: comment.start()]
     delimiter = _delimiter(line)
-    if delimiter is None:
-        cells = line.replace('"', " ").split()
-    else:
-        cells = [cell.strip() for cell in _split(line, delimiter)]
+    cells = [cell.strip() for cell in _split(line, delimiter)] if delimiter else line.replace('"', " ").split()
     while cells and not cells[-1]:
         cells.pop()
     return [_with_decimal_point(cell) if "," in cell or " " in cell else cell.strip("'") for cell in cells]
@@ -108,7 +98,7 @@ def _delimiter(line: str) -> str | None:
     if "," in line:
         words = line.split()
         decimal_commas = len(words) > 2 and all(
-            "," not in word or looks_like_number(_with_decimal_point(word)) and word[-1] != "," != word[0]
+            "," not in word or (looks_like_number(_with_decimal_point(word)) and word == word.strip(","))
             for word in words
         )
         if not decimal_commas:

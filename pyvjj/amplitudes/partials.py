@@ -1,0 +1,113 @@
+"""Many partial remainders at the same real points, with each shared piece computed once.
+
+The pentagon functions depend only on the order of the four partons. At real momenta the rational basis of the
+parity-conjugate point is the complex conjugate, up to a sign for each fermion of negative energy.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from pyvjj.amplitudes.contraction import contract
+from pyvjj.amplitudes.decomposition import Partial
+from pyvjj.amplitudes.frames import (
+    RealPoints,
+    Reals,
+    boosted,
+    brackets,
+    invariants,
+    lift_to_rest_frame,
+    with_square_spinors,
+)
+from pyvjj.amplitudes.precisions import Precision
+from pyvjj.ancillary.published import ORDERS, SPACE_OF, PublishedData
+from pyvjj.pentagons.system import ROOT_NAMES, VARIABLE_LEGS
+from pyvjj.support.double_double_arrays import Complexes, Numbers, join, to_doubles
+
+Legs = tuple[int, ...]
+
+
+def evaluate_partials(
+    data: PublishedData, partials: Sequence[Partial], points: RealPoints, precision: Precision, *, variant: int
+) -> Complexes:
+    """The remainders [point, partial, order], rounded to doubles. Variant 1 shares no rounding with variant 0."""
+    groups: dict[tuple[str, Legs], list[int]] = defaultdict(list)
+    for index, partial in enumerate(partials):
+        groups[partial.amplitude, partial.legs[:4]].append(index)
+    count, result = len(points), np.empty((len(points), len(partials), len(ORDERS)), complex)
+    with precision.scope():
+        angle, unit = lift_to_rest_frame(points, precision.lift, repairs=precision.repairs)
+        angle = boosted(angle) if variant else angle
+        mu = precision.lift(points.mu * unit + 0j)
+        bases = _bases(data, partials, precision.rounded(with_square_spinors(angle, points.signs)), precision)
+        orders = list(dict.fromkeys(order for _, order in groups))
+        variables = join(
+            np.concatenate, [_variables(angle, points.signs, order) / (mu * mu)[:, None] for order in orders]
+        )
+        functions, roots = precision.pentagon_functions(precision.rounded(variables), variant)
+        rows = {order: slice(place * count, (place + 1) * count) for place, order in enumerate(orders)}
+        parities = {order: _parity(angle, points.signs, order, roots[rows[order]]) for order in orders}
+        for (amplitude, order), members in groups.items():
+            chosen = [partials[index] for index in members]
+            remainders = contract(
+                data,
+                amplitude,
+                functions=functions[rows[order]],
+                roots=roots[rows[order]],
+                mu_squared=precision.rounded(mu * mu),
+                bases=join(np.stack, [_basis_of(partial, bases) for partial in chosen]),
+                parities=np.array([-parities[order] if partial.conjugate else parities[order] for partial in chosen]),
+            )
+            factors = np.array([_conjugation_sign(partial, points.signs) * unit**2 for partial in chosen])
+            result[:, members] = np.moveaxis(to_doubles(remainders) * factors[..., None], 0, 1)
+    return result
+
+
+def _basis_point(partial: Partial) -> tuple[str, Legs]:
+    first, second, third, *rest = legs = partial.legs
+    return SPACE_OF[partial.amplitude], (first, third, second, *rest) if partial.amplitude.endswith("mp") else legs
+
+
+def _bases(
+    data: PublishedData, partials: Sequence[Partial], spinors: Numbers, precision: Precision
+) -> dict[tuple[str, Legs], Numbers]:
+    wanted = list(dict.fromkeys(map(_basis_point, partials)))
+    count, bases = spinors.shape[0], {}
+    for space in dict.fromkeys(space for space, _ in wanted):
+        orders = [legs for other, legs in wanted if other == space]
+        values = precision.basis(data.tape(space), join(np.concatenate, [spinors[:, list(legs)] for legs in orders]))
+        bases |= {(space, legs): values[place * count : (place + 1) * count] for place, legs in enumerate(orders)}
+    return bases
+
+
+def _basis_of(partial: Partial, bases: dict[tuple[str, Legs], Numbers]) -> Numbers:
+    basis = bases[_basis_point(partial)]
+    return basis.conj() if partial.conjugate else basis
+
+
+def _conjugation_sign(partial: Partial, signs: Reals) -> Reals:
+    fermions = partial.legs if partial.amplitude.startswith("quarks") else (partial.legs[0], *partial.legs[3:])
+    return signs[:, list(fermions) if partial.conjugate else []].prod(axis=1)
+
+
+def _variables(angle: Numbers, signs: Reals, order: Legs) -> Numbers:
+    """The six invariants of the pentagon functions. None depends on the order of the leptons."""
+    legs = [*order, *(leg for leg in range(6) if leg not in order)]
+    pairs = [list(combinations([legs[label - 1] for label in labels], 2)) for labels in VARIABLE_LEGS]
+    return join(np.stack, [_total(invariants(angle, signs, *zip(*terms, strict=True))) for terms in pairs], axis=1)
+
+
+def _total(terms: Numbers) -> Numbers:
+    return sum((terms[:, index] for index in range(1, terms.shape[1])), terms[:, 0])
+
+
+def _parity(angle: Numbers, signs: Reals, order: Legs, roots: Numbers) -> Reals:
+    """`-str5`: which sign of the root tr5 is minus [12]⟨23⟩[34]⟨41⟩ - ⟨12⟩[23]⟨34⟩[41]."""
+    ring = brackets(angle, list(order), [*order[1:], order[0]])
+    first_term = to_doubles(ring[:, 0].conj() * ring[:, 1] * ring[:, 2].conj() * ring[:, 3])
+    trace = first_term.imag * signs[:, list(order)].prod(axis=1)  # the second term is the first one's conjugate
+    return np.where(trace * to_doubles(roots)[:, ROOT_NAMES.index("tr5")].imag > 0, -1.0, 1.0)

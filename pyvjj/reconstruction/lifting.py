@@ -15,6 +15,7 @@ from pyvjj.reconstruction.modular import PRIME_LIMIT, Residues
 Fractions = NDArray[Any]
 
 MAX_PRIMES = 200  # about 900 digits in a numerator, and as many in a denominator
+VERIFYING_PRIME = 2**31 - 1  # above all those that results are lifted from
 
 
 def primes(start: int = PRIME_LIMIT - 19) -> Iterator[int]:

@@ -35,12 +35,12 @@ _SPELLINGS = {
     "True": r"\\text\{True\}",
     "False": r"\\text\{False\}",
 }
-_SPELLING = re.compile("|".join(f"({pattern})" for pattern in _SPELLINGS.values()))
+_SPELLING = re.compile(r"(?=[\\<>DOPlλ·⋅×*t])(?:" + "|".join(f"({pattern})" for pattern in _SPELLINGS.values()) + ")")
 _PLAIN_SPELLINGS = list(_SPELLINGS)
 _COMMENT_MARK = re.compile(r"\(\*|\*\)|[%#][^\n]*+")
 _TEX_COMMAND = re.compile(r"\\(?!\[[A-Z])[^\n]|\$")
 _MATHEMATICA_CALL = re.compile(r"(?:Sp[ab][ab]|\b[sS]|Δ|tr5)\s*\[\s*(?:Sp|\{|[0-9]\s*,)")
-_STRUCTURE = re.compile(r"[({\[⟨]|[)}\]⟩]|\n|\\\\")
+_STRUCTURE = re.compile(r"(?:[⟨\[][0-9|+-]*+[⟩\]][0-9^/+-]*+)++|[({\[⟨]|[)}\]⟩]|\n|\\\\")
 _GROUPING = re.compile(r"[({]|[)}]")
 _NEXT_CHARACTER = re.compile(r"\s*+(.?)", re.DOTALL)
 

@@ -35,7 +35,7 @@ class _Notation:
     power: str = "^{}"
     fraction: str = ""  # a format for the two halves; without one, a slash
     imaginary_unit: str = "i"
-    # antares splits a numerator at its first parenthesis that opens on a digit, and wants a number before each monomial.
+    # antares splits a numerator at its first parenthesis that opens on a digit.
     for_antares: bool = False
 
 
@@ -51,16 +51,20 @@ class _Printer:
     def __init__(self, notation: _Notation) -> None:
         self.notation = notation
         self._factor = functools.cache(self._print_factor)
+        self.terms = functools.cache(self._sorted_terms)
 
     def sum(self, tree: Tree) -> str:
         return "".join(term.sign + self._inline(term) for term in self.terms(tree)).removeprefix("+")
 
-    def terms(self, tree: Tree) -> list[_Term]:
+    def _sorted_terms(self, tree: Tree) -> list[_Term]:
         return sorted(map(self._term, terms_of(tree)), key=lambda term: (term.below, term.above))
 
-    def _inline(self, term: _Term) -> str:
+    def _inline(self, term: _Term, with_number: bool = False) -> str:
         times = self.notation.times
-        above, below = times.join(filter(None, [term.number, *term.above])) or "1", times.join(term.below)
+        number = term.number or ("1" if self.notation.for_antares and with_number else "")
+        above, below = times.join(filter(None, [number, *term.above])) or "1", times.join(term.below)
+        if self.notation.for_antares and above.startswith(f"{number}(-") and number:
+            above = f"{number}*{above.removeprefix(number)}"  # or antares takes "(-" for a part of the number
         if not below:
             return above
         if self.notation.fraction:
@@ -98,6 +102,21 @@ class _Printer:
             raise InputError(f"{str(base)[:60]} is not a rational function of spinor brackets")
         power = self.notation.power.format(abs(exponent)) if abs(exponent) > 1 else ""
         return (not base.is_Symbol, len(text), text), text + power, exponent < 0
+
+    def numerator(self, tree: Tree, term: _Term) -> str:
+        """As in the published files: a monomial, or common factors and then one polynomial with all its numbers."""
+        sums = [factor for factor in factors_of(tree) if factor.is_Add and self._is_polynomial(factor)]
+        sign = term.sign.removeprefix("+")
+        if not sums or "i" in term.number:
+            return sign + self._inline(_Term("", term.number, term.above, ()), with_number=True)
+        last = max(sums, key=lambda total: self._factor(total)[0])
+        common = "".join(text for text in term.above if text != self._factor(last)[1])
+        polynomial = "".join(term.sign + self._inline(term, with_number=True) for term in self.terms(last))
+        return f"{sign}{term.number or ('1' if sign else '')}{common}({polynomial.removeprefix('+')})"
+
+    def _is_polynomial(self, total: Tree) -> bool:
+        terms = self.terms(total)
+        return any(term.number for term in terms) and not any(term.below for term in terms)
 
     def _without_leading_number(self, total: Tree) -> str:
         first, *rest = sorted(self.terms(total), key=lambda term: (not term.above, bool(term.number)))
@@ -184,9 +203,11 @@ def _document(functions: Iterable[Iterable[tuple[Tree, Sequence[Rule]]]]) -> str
 
 def _block_lines(printer: _Printer, tree: Tree, rules: Sequence[Rule]) -> list[str]:
     lines = []
-    for term in printer.terms(tree):
-        above = term.sign.removeprefix("+") + (term.number or "1") + "".join(term.above)
-        lines.append(rf"\frac{{{above}}}{{{''.join(term.below) or '1'}}}")
+    for part in terms_of(tree):
+        (term,) = printer.terms(part)
+        above = printer.numerator(part, term)
+        lines.append(rf"\frac{{{above}}}{{{''.join(term.below)}}}" if term.below else f"({above})")
+    lines.sort(key=lambda line: (len(line), line))
     for permutation, conjugate, sign in rules:
         digits = "".join(map(str, permutation_images(permutation)))
         lines.append(rf"({digits},\;\text{{{bool(conjugate)}}}" + (r",\;-)" if sign < 0 else ")"))

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 import symengine
+from symengine.lib.symengine_wrapper import Complex
 
 from pyvjj.errors import InputError, LimitError
 from pyvjj.support.limits import MAX_EXPONENT
@@ -23,7 +24,7 @@ def exact_parts(number: Tree) -> tuple[Fraction, Fraction]:
     """The real and imaginary part of a leaf that is no symbol."""
     if number.is_Rational:
         return Fraction(int(number.p), int(number.q)), Fraction(0)
-    if isinstance(number, symengine.lib.symengine_wrapper.Complex):
+    if isinstance(number, Complex):
         return exact_parts(number.real_part())[0], exact_parts(number.imaginary_part())[0]
     if number in (symengine.zoo, symengine.nan):
         raise InputError("division by zero")

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from pyvjj.engine.program import Number, Program
 from pyvjj.engine.tape import CONSTANT, GUARDED, INPUT, INVERSE, LINEAR, OUTPUT, PARAMETER, Tape
 from pyvjj.errors import InputError, LimitError
+from pyvjj.support.interpreter_state import without_garbage_collection
 from pyvjj.symbolic.atoms import OPEN, Chain, Gram, Tree, atom_of
 from pyvjj.symbolic.brackets import definition
 from pyvjj.symbolic.fold import base_and_exponent, exact_parts, factors_of, terms_of
@@ -18,9 +19,13 @@ _Value = tuple[Number, int]
 # A number times powers of nodes.
 _Term = tuple[Number, dict[int, int]]
 
+# A number (None for 1: comparing fractions is slow) times a node to a power.
+_Factor = tuple[Number | None, int, int]
+
 _UNIT = -1  # stands for the node that holds 1
 
 
+@without_garbage_collection()
 def compile_trees(trees: Iterable[Tree]) -> Tape:
     """One tape with an output for each tree."""
     compiler = _Compiler()
@@ -45,7 +50,7 @@ class _Compiler:
         self.parameters: list[str] = []
         self.legs = self.gram_legs = 0
         self._values: dict[tuple[Tree, bool], _Value] = {}
-        self._factors: dict[tuple[Tree, bool], tuple[Number, int, int]] = {}
+        self._factors: list[dict[Tree, _Factor]] = [{}, {}]  # plain and guarded
 
     def stored(self, node: int) -> int:
         return self.program.node(CONSTANT, j=1, k=0) if node == _UNIT else node
@@ -84,18 +89,18 @@ class _Compiler:
         return self._add((1, plus), (-1, minus), True)
 
     def _term(self, term: Tree, guarded: bool) -> _Term:
-        coefficient: Number = 1
+        coefficient: Number | None = None
         powers: dict[int, int] = {}
+        known = self._factors[guarded]
         for factor in factors_of(term):
-            key = factor, guarded
-            scale, node, exponent = self._factors.get(key) or self._factors.setdefault(key, self._factor(*key))
-            if scale != 1:
-                coefficient = scale if coefficient == 1 else coefficient * scale
+            scale, node, exponent = known.get(factor) or known.setdefault(factor, self._factor(factor, guarded))
+            if scale is not None:
+                coefficient = scale if coefficient is None else coefficient * scale
             if node != _UNIT:
                 powers[node] = powers.get(node, 0) + exponent
-        return coefficient, powers
+        return 1 if coefficient is None else coefficient, powers
 
-    def _factor(self, factor: Tree, guarded: bool) -> tuple[Number, int, int]:
+    def _factor(self, factor: Tree, guarded: bool) -> _Factor:
         base, exponent = base_and_exponent(factor)
         if not (base.is_Symbol or base.is_Add or base.is_Mul):
             real, imaginary = exact_parts(base)
@@ -103,21 +108,21 @@ class _Compiler:
                 return real.numerator if real.denominator == 1 else real, _UNIT, 1
             if not real:
                 return imaginary, self.program.node(CONSTANT, j=0, k=1), 1
-            return 1, self.program.node(CONSTANT, j=real, k=imaginary), 1
+            return None, self.program.node(CONSTANT, j=real, k=imaginary), 1
         scale, node = self.value(base, guarded or exponent < 0)
         if abs(scale) != 1:
             # A power of a number could leave the range of doubles where the power of the whole does not.
             scale, node = 1, self.program.node(LINEAR, self.stored(node), self.stored(node), scale, 0)
         if exponent < 0:
             node = self.program.node(INVERSE, self.stored(node))
-        return scale ** abs(exponent), node, abs(exponent)
+        return -1 if scale < 0 and exponent % 2 else None, node, abs(exponent)
 
     def _horner(self, terms: list[_Term], guarded: bool) -> _Value:
         """Pull out the factor that most terms share, again and again."""
-        shared = {node: min(powers.get(node, 0) for _, powers in terms) for node in terms[0][1]}
-        shared = {node: exponent for node, exponent in shared.items() if exponent}
         if len(terms) == 1:
-            return terms[0][0], self._monomial(shared)
+            return terms[0][0], self._monomial(terms[0][1])
+        in_all = set(terms[0][1]).intersection(*[powers for _, powers in terms])
+        shared = {node: min([powers[node] for _, powers in terms]) for node in in_all}
         if shared:
             for _, powers in terms:
                 for node, exponent in shared.items():
@@ -132,7 +137,8 @@ class _Compiler:
     def _monomial(self, powers: dict[int, int]) -> int:
         product = _UNIT
         for node in sorted(powers):
-            product = self._multiply(product, self.program.power(node, powers[node]))
+            factor = node if powers[node] == 1 else self.program.power(node, powers[node])
+            product = factor if product == _UNIT else self.program.product(product, factor)
         return product
 
     def _multiply(self, a: int, b: int) -> int:
@@ -141,13 +147,16 @@ class _Compiler:
     def _add(self, first: _Value, second: _Value, guarded: bool) -> _Value:
         (j, a), (k, b) = (first, second) if first[1] < second[1] else (second, first)
         outside: Number = 1
-        if j == k or j == -k:
-            outside, j, k = j, 1, 1 if j == k else -1
+        if j.denominator == k.denominator and abs(j.numerator) == abs(k.numerator):
+            outside, j, k = j, 1, 1 if j.numerator == k.numerator else -1
         return outside, self.program.node(GUARDED if guarded else LINEAR, self.stored(a), self.stored(b), j, k)
 
 
 def _groups(terms: list[_Term]) -> Iterable[list[_Term]]:
     """The terms with the commonest factor, then of the rest those with the commonest, and so on."""
+    if len(terms) == 2:  # they share nothing
+        yield from ([term] for term in terms)
+        return
     counts = Counter(itertools.chain.from_iterable(powers for _, powers in terms))
     while len(terms) > 1:
         best = max(counts, key=counts.__getitem__, default=None)
@@ -156,6 +165,9 @@ def _groups(terms: list[_Term]) -> Iterable[list[_Term]]:
             break
         group = [term for term in terms if best in term[1]]
         terms = [term for term in terms if best not in term[1]]
-        counts.subtract(itertools.chain.from_iterable(powers for _, powers in group))
+        if len(terms) > 1:
+            for _, powers in group:
+                for node in powers:
+                    counts[node] -= 1
         yield group
     yield from ([term] for term in terms)

@@ -19,7 +19,7 @@ def run(
     imaginary_unit: Any = None,
     parameters: Sequence[Any] = (),
 ) -> list[Any]:
-    """The outputs at one point, given as Points.spinors[point].ravel(). Where `inverse` raises ZeroDivisionError: None."""
+    """The outputs at the point Points.spinors[point].ravel(): None where `inverse` raises ZeroDivisionError."""
     if tape.has_imaginary_unit and imaginary_unit is None:
         raise InputError("the imaginary unit is not allowed here")
     constants = list(map(constant, tape.constants))

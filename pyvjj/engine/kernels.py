@@ -1,7 +1,7 @@
 """The tape's compiled interpreters: in complex doubles, in F_p and in complex double-doubles.
 
 Each runs one block of points at a time, so that an instruction is decoded once for many points. A register holds
-BLOCK points: for each WIDTH of them, PARTS vectors side by side. A point that divides by zero carries NaN from there on.
+BLOCK points: for each WIDTH of them, PARTS vectors side by side. Division by zero leaves NaN in a lane.
 """
 
 from typing import Any

@@ -5,7 +5,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.engine.tape import FUSED, GUARDED, INVERSE, LINEAR, ONE, OUTPUT, PRODUCT
+from pyvjj.engine.tape import FUSED, GUARDED, INVERSE, LINEAR, MINUS_ONE, ONE, OUTPUT, PRODUCT, ZERO
 
 Number = Fraction | int
 # (operation, a, b, c, j, k), where a, b, c are earlier nodes as far as the operation reads them.
@@ -17,15 +17,16 @@ _OPERANDS = {PRODUCT: 2, FUSED: 3, LINEAR: 2, GUARDED: 2, INVERSE: 1, OUTPUT: 1}
 class Program:
     def __init__(self) -> None:
         self._numbers: dict[_Node, int] = {}
-        self._constants: dict[Number, int] = {0: 0, 1: 1, -1: 2}
+        self._constants: dict[tuple[int, int], int] = {(0, 1): ZERO, (1, 1): ONE, (-1, 1): MINUS_ONE}
 
     @property
     def constants(self) -> tuple[Fraction, ...]:
-        return tuple(map(Fraction, self._constants))
+        return tuple(Fraction(*ratio) for ratio in self._constants)
 
     def node(self, operation: int, a: int = 0, b: int = 0, j: Number = 1, k: Number = 1) -> int:
         constants = self._constants
-        node = operation, a, b, 0, constants.setdefault(j, len(constants)), constants.setdefault(k, len(constants))
+        first = constants.setdefault(j.as_integer_ratio(), len(constants))
+        node = operation, a, b, 0, first, constants.setdefault(k.as_integer_ratio(), len(constants))
         return self._numbers.setdefault(node, len(self._numbers))
 
     def product(self, a: int, b: int) -> int:

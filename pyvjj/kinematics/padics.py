@@ -15,7 +15,7 @@ def _strip(value: int, prime: int) -> tuple[int, int]:
 
 
 class PAdic:
-    """prime**valuation * (unit + O(prime**precision)). With no digit known, it is O(prime**valuation), and unit is 0."""
+    """prime**valuation * (unit + O(prime**precision)). With no digit known, unit and precision are 0."""
 
     __slots__ = ("precision", "prime", "unit", "valuation")
 

@@ -56,7 +56,7 @@ def source_key(*names: str) -> str:
 
 
 def cached_arrays(kind: str, key: str, build: Callable[[], Arrays]) -> Arrays:
-    """The stored arrays, or those that `build` makes. A damaged entry is rebuilt; an unwritable cache is done without."""
+    """The stored arrays, or those that `build` makes. A damaged entry is rebuilt; an unwritable one is skipped."""
     path = cache_folder() / kind / key
     arrays = _load(path, key)
     if arrays is None:

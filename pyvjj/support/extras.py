@@ -8,7 +8,7 @@ from pyvjj.errors import MissingDependencyError
 
 def missing_extra(module: str, extra: str) -> MissingDependencyError:
     return MissingDependencyError(
-        f"this needs {module}, which comes with the extra '{extra}': in the pyvjj folder, run  pip install \".[{extra}]\""
+        f"this needs {module}, from the extra '{extra}': in the pyvjj folder, run  pip install \".[{extra}]\""
     )
 
 

@@ -1,0 +1,107 @@
+"""The hypotheses of the primality argument, each under the name that docs/primality.md gives it.
+
+The paper's appendix B tests primality by other means, and leaves P_55 and P_56 as a conjecture.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pyvjj.geometry.linear_slices import Matrix, conserves_momentum, eliminant, has_fast_slices, has_full_rank
+from pyvjj.geometry.links import Link
+from pyvjj.geometry.operations import dimension_and_degree, holds
+from pyvjj.geometry.rings import Equations, ideal_text, is_homogeneous
+from pyvjj.support.processes import Deadline
+
+_LINK_CONDITIONS = ("link inside", "link regular", "link product", "no zero divisor")
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What all the slices of one argument have in common."""
+
+    prime: int
+    height: int
+    fast: bool
+    link: Link | None = None
+
+
+def broken_by_ideal(equations: Equations, setting: Setting, deadline: Deadline) -> list[str]:
+    """The hypotheses that do not concern single slices, and fail. Removed primes need certificates of their own."""
+    ring, link = equations.ring, setting.link
+    members = equations.polynomials + ((*link.sequence, link.factor) if link else ())
+    if not all(map(is_homogeneous, members)):
+        return ["homogeneous"]
+    broken = []
+    if setting.fast:
+        if not has_fast_slices(ring, setting.height):
+            return ["fast slices exist"]
+        too_high = any(member.total_degree() >= setting.prime for member in equations.polynomials)
+        if too_high or ring.ask(f"isInvariant({equations.text})", deadline, setting.prime) != "1":
+            broken.append("invariant")
+    if len(link.sequence if link else equations.polynomials) != setting.height or (link and equations.removed):
+        broken.append("unmixed")
+    elif link:
+        question = f"linkConditions({equations.text}, {ideal_text(link.sequence)}, {ideal_text([link.factor])}[1])"
+        *conditions, dimension = map(int, ring.ask(question, deadline, setting.prime).split(","))
+        broken += [name for name, met in zip(_LINK_CONDITIONS, conditions, strict=True) if not met]
+        if dimension_and_degree(equations, deadline)[0] != dimension:
+            broken.append("same dimension over Q")
+    if not all(holds(prime, equations.polynomials, deadline) for prime in equations.removed):
+        broken.append("removed primes hold the ideal")
+    return broken
+
+
+def slice_eliminant(equations: Equations, setting: Setting, matrix: Matrix, deadline: Deadline) -> Any:
+    """The eliminant of the points of an accepted slice that lie on no removed prime; or the hypothesis that fails."""
+    ring, prime = equations.ring, setting.prime
+    width = setting.height + 1 + (0 if setting.fast else len(ring.relations()))
+    if len(matrix) != len(ring.names) or any(len(row) != width for row in matrix):
+        return "complementary dimension"
+    if setting.fast and not conserves_momentum(ring, matrix, prime):
+        return "momentum conservation"
+    if setting.fast and not has_full_rank(ring, matrix, prime):
+        return "rank two"
+    remaining = eliminant(equations, matrix, prime, deadline)
+    for known in equations.removed:
+        if isinstance(remaining, str):
+            break
+        theirs = eliminant(known, matrix, prime, deadline)
+        if isinstance(theirs, str) or not (remaining % theirs).is_zero():
+            return "removed primes are distinct"
+        remaining //= theirs
+    return remaining
+
+
+def factor_degrees(polynomial: Any) -> list[int]:
+    return sorted(int(factor.degree()) for factor, _ in polynomial.factor()[1])
+
+
+def possible_sizes(patterns: Sequence[Sequence[int]]) -> set[int]:
+    """The numbers of points that a union of components can have: those that are subset sums in every slice."""
+    common = -1
+    for degrees in patterns:
+        sums = 1
+        for degree in degrees:
+            sums |= sums << degree
+        common &= sums
+    return {size for size in range(common.bit_length()) if common >> size & 1}
+
+
+def broken_by_degrees(patterns: Sequence[Sequence[int]]) -> list[str]:
+    """The hypotheses on the factor degrees of all the accepted slices, that fail."""
+    broken = []
+    if not patterns or len(possible_sizes(patterns)) != 2:
+        broken.append("irreducible")
+    if math.gcd(*(degree for degrees in patterns for degree in degrees)) != 1:
+        broken.append("absolutely irreducible")
+    return broken
+
+
+def is_witness(equations: Equations, larger: Equations, deadline: Deadline) -> bool:
+    """Whether the ideal grows by these polynomials without losing dimension, which no prime does."""
+    both = Equations(equations.ring, larger.polynomials + equations.polynomials)
+    if holds(equations, larger.polynomials, deadline):
+        return False
+    return dimension_and_degree(both, deadline)[0] == dimension_and_degree(equations, deadline)[0]

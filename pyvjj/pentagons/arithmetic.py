@@ -7,7 +7,7 @@ doubles has one axis; an array of double-doubles has the high parts in its first
 from collections.abc import Callable
 from typing import Any
 
-from numba import types
+from numba import types, uint64
 from numba.extending import overload
 
 from pyvjj.support import double_double
@@ -36,11 +36,11 @@ def _either(plain: Callable[..., Any], paired: Callable[..., Any]) -> Callable[.
 
 
 def _put_plain(array: Array, offset: int, value: Real) -> None:
-    array[offset] = value
+    array[uint64(offset)] = value
 
 
 def _put_pair(array: Array, offset: int, value: Real) -> None:
-    array[0, offset], array[1, offset] = value
+    array[0, uint64(offset)], array[1, uint64(offset)] = value
 
 
 def _write_pair(array: Array, offset: int, value: Real) -> None:
@@ -55,7 +55,11 @@ def _total_pair(value: Real) -> Real:
     return double_double.two_sum(total(coarse), total((value[0] - coarse) + value[1]))
 
 
-get = _either(lambda array, offset: array[offset], lambda array, offset: (array[0, offset], array[1, offset]))
+# An unsigned offset spares the test for one that counts from the end.
+get = _either(
+    lambda array, offset: array[uint64(offset)],
+    lambda array, offset: (array[0, uint64(offset)], array[1, uint64(offset)]),
+)
 put = _either(_put_plain, _put_pair)
 read = _either(
     lambda array, offset: load_wide(array, offset, LANES),

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyvjj.errors import InputError
-from pyvjj.pentagons.start_points import Doubles, from_nearest, regions_of
+from pyvjj.pentagons.paths import Doubles
+from pyvjj.pentagons.start_points import from_nearest, regions_of
 from pyvjj.pentagons.system import LARGEST_VARIABLE, odd_columns
 from pyvjj.pentagons.tables import FUNCTIONS, ROOTS, stored
 
@@ -29,7 +30,7 @@ class PairedValues(PentagonValues):
     roots_low: NDArray[np.complex128]
 
 
-def integrate_doubles(variables: ArrayLike, *, variant: int = 0, tolerance: float = 1e-9) -> PentagonValues:
+def integrate_doubles(variables: ArrayLike, *, variant: int = 0, tolerance: float = 1e-8) -> PentagonValues:
     """The functions at variables [point, 6], in units of μ². Each variant takes other paths, and rounds differently."""
     values, roots, errors = _integrate(np.asarray(variables, np.float64)[None], variant, tolerance)
     return PentagonValues(values[0], roots[0], errors)

@@ -122,8 +122,27 @@ class _Builder:
         return self.program.slots - 1
 
 
+def _reuse_slots(program: Program) -> None:
+    """Give a spent slot to the next result, so that the kernel's work stays in the processor's nearest cache."""
+    operands = [line[2:3] if line[0] == ROOT else line[2:] for line in program.instructions]
+    last_use = {slot: number for number, slots in enumerate(operands) for slot in slots}
+    results = {line[1] for line in program.instructions}
+    kept = {*program.dlogs.values(), *(line[1] for line in program.instructions if line[0] == ROOT)}
+    new = {slot: place for place, slot in enumerate(sorted(set(range(program.slots)) - results))}
+    program.slots = len(new)
+    free: list[int] = []
+    for number, (operation, result, a, b, c) in enumerate(program.instructions):
+        free += [new[slot] for slot in set(operands[number]) & results - kept if last_use[slot] == number]
+        new[result] = free.pop() if free else program.slots
+        program.slots = max(program.slots, new[result] + 1)
+        program.instructions[number] = operation, new[result], new[a], b if operation == ROOT else new[b], new[c]
+    program.constants = {number: new[slot] for number, slot in program.constants.items()}
+    program.dlogs = {name: new[slot] for name, slot in program.dlogs.items()}
+
+
 @functools.cache
 def letter_program() -> Program:
     builder = _Builder()
     builder.program.dlogs = {name: builder.dlog(letter) for name, letter in system().letters.items()}
+    _reuse_slots(builder.program)
     return builder.program

@@ -6,6 +6,8 @@ at the target. The square spreads out the singularities near the target, and rem
 
 import math
 
+from numba import uint64
+
 from pyvjj.pentagons.arithmetic import (
     LANES,
     Array,
@@ -36,7 +38,7 @@ from pyvjj.pentagons.arithmetic import (
 )
 from pyvjj.pentagons.letters import DIVIDE, FUSED, RATES, ROOT
 from pyvjj.pentagons.system import MAX_WEIGHT
-from pyvjj.pentagons.tables import INTEGRAND, Tables
+from pyvjj.pentagons.tables import INTEGRAND, TOP_STRIDE, Tables
 from pyvjj.support.jit import compiled, inlined
 from pyvjj.support.lanes import copysign
 
@@ -134,7 +136,7 @@ def _set_integrand(work: Array, tables: Tables, row: int) -> None:
         for group in range(tables.rows[row, 1], tables.rows[row + 1, 1]):
             factor = _zero(work)
             for term in range(groups[group, 1], groups[group + 1, 1]):
-                lower = read_complex(work, offset(work, terms[term], block))
+                lower = read_complex(work, offset(work, terms[uint64(term)], block))
                 factor = plus_scaled(factor, lower, get(coefficients, term))
             integrand = plus_product(integrand, factor, read_complex(work, offset(work, groups[group, 0], block)))
         write_complex(work, offset(work, INTEGRAND, block), integrand)
@@ -185,7 +187,7 @@ def integrate_products(work: Array, tables: Tables, integrals: Array) -> None:
             letter = read_complex(work, offset(work, groups[group, 0], block))
             letter = scaled(letter, _rule_row(tables.rule, _WEIGHTS_ROW, block))
             for term in range(groups[group, 1], groups[group + 1, 1]):
-                values = product(letter, read_complex(work, offset(work, tables.terms[term], block)))
+                values = product(letter, read_complex(work, offset(work, tables.terms[uint64(term)], block)))
                 put_complex(integrals, term - first_term, plus_total(get_complex(integrals, term - first_term), values))
 
 
@@ -193,8 +195,12 @@ def integrate_products(work: Array, tables: Tables, integrals: Array) -> None:
 def add_top_weight(tables: Tables, integrals: Array, state: Array) -> None:
     groups = tables.groups
     for group in range(tables.rows[-1, 1], len(groups) - 1):
-        value = like(state, 0.0), like(state, 0.0)
-        for term in range(groups[group, 1], groups[group + 1, 1]):
-            value = plus_scaled(value, get_complex(integrals, tables.terms[term]), get(tables.coefficients, term))
-        start = get_complex(state, groups[group, 0])
-        put_complex(state, groups[group, 0], (plus(start[0], value[0]), plus(start[1], value[1])))
+        value = get_complex(state, groups[group, 0])
+        for first in range(groups[group, 1], groups[group + 1, 1], TOP_STRIDE):
+            part = like(state, 0.0), like(state, 0.0)  # short chains of additions run side by side
+            for term in range(first, first + TOP_STRIDE):
+                part = plus_scaled(
+                    part, get_complex(integrals, tables.terms[uint64(term)]), get(tables.coefficients, term)
+                )
+            value = plus(value[0], part[0]), plus(value[1], part[1])
+        put_complex(state, groups[group, 0], value)

@@ -13,17 +13,16 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from pyvjj.kinematics.phase_space import Cuts, decay_points, hadronic_points
-from pyvjj.pentagons.paths import carry
+from pyvjj.pentagons.paths import Doubles, States, carry
 from pyvjj.pentagons.system import VARIABLE_LEGS
 from pyvjj.pentagons.tables import ROOTS, stored, system_key
 from pyvjj.support.cache import Arrays, cached_arrays, content_key
 
-Doubles = NDArray[np.float64]
-States = NDArray[np.complex128]
-
-_COUNT = {False: 128, True: 4}
-_TOLERANCE = {False: 1e-11, True: 1e-27}
-_PHASES = (0.02, 0.1)
+# Each for doubles, and for double-doubles.
+_MOST = {False: 256, True: 4}  # start points in a region; one that no scattering or decay reaches has _FEWEST
+_FEWEST = {False: 8, True: 1}
+_TOLERANCE = {False: 1e-10, True: 1e-26}
+_PHASES = {False: (0.03, 0.15), True: (0.1, 0.5)}  # paths from few start points are long, and need more room
 _BITS = 1 << np.arange(len(VARIABLE_LEGS))
 
 
@@ -45,7 +44,7 @@ def _shape(variables: Doubles | States) -> Doubles:
 
 @functools.cache
 def _physical_sample(seed: int) -> Doubles:
-    count = _COUNT[False]
+    count = _MOST[False]
     scattering = next(hadronic_points(count, seed=seed, cuts=Cuts(), mass=91.0, width=2.5))
     decay = next(decay_points(count, seed=seed, energy=91.0, y_cut=0.002))[:, [2, 3, 4, 5, 0, 1]]
     crossings = [scattering[:, [*order, 4, 5]] for order in itertools.permutations(range(4))]
@@ -56,8 +55,8 @@ def _build(region: int, variant: int, paired: bool) -> Arrays:
     generator = np.random.default_rng((region, variant))
     physical = _physical_sample(variant)
     physical = generator.permutation(physical[regions_of(physical) == region])
-    sizes = np.abs(np.concatenate([physical, generator.lognormal(size=(_COUNT[paired], ROOTS))]))[: _COUNT[paired]]
-    phases = generator.uniform(*_PHASES, sizes.shape)
+    sizes = np.abs(np.concatenate([physical, generator.lognormal(size=(_FEWEST[paired], ROOTS))]))[: _MOST[paired]]
+    phases = generator.uniform(*_PHASES[paired if len(physical) else True], sizes.shape)
     negative = region & _BITS > 0
     targets = np.zeros((1 + paired, *sizes.shape), np.complex128)
     targets[0] = sizes / sizes.max(axis=1, keepdims=True) * np.exp(1j * np.where(negative, np.pi - phases, phases))

@@ -6,6 +6,7 @@ im[1,1] = iπ are those of the remainders; the helpers H[w,i] close the system, 
 
 import functools
 import json
+import random
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -20,6 +21,7 @@ VARIABLE_NAMES = ("p1s", "s12", "s23", "s34", "s45", "s15")
 VARIABLE_LEGS = ((5, 6), (4, 5, 6), (3, 4), (2, 3), (1, 2), (1, 5, 6))
 ROOT_NAMES = ("sqrtG3", "sqrtG3nc", "tr5")
 BASE_BRANCHES = ((1, 0), (1, 0), (0, 1))  # the direction of each root at the base point: real, imaginary part
+BASE_DIGITS = 54
 MAX_WEIGHT = 4
 LARGEST_VARIABLE = 1e24  # in units of μ²; its inverse is the smallest. The letters then stay in the range of a double.
 
@@ -93,3 +95,14 @@ def system() -> System:
     }
     base_point = tuple(Fraction(content["base_point"][name]) for name in VARIABLE_NAMES)
     return System(tuple(functions), letters, content["roots"], base_point)
+
+
+def probe_terms(weight: int) -> list[tuple[str, str, Fraction]]:
+    """The differential of a seeded random sum of the functions of one weight, which shows all their errors at once."""
+    generator = random.Random(weight)
+    sums: dict[tuple[str, str], Fraction] = {}
+    for function in system().of_weight(weight):
+        factor = generator.choice((-1, 1)) * Fraction(generator.randrange(1024, 2048), 1024)
+        for letter, lower, coefficient in () if function.is_helper else function.differential:
+            sums[letter, lower] = sums.get((letter, lower), 0) + factor * coefficient
+    return [(letter, lower, coefficient) for (letter, lower), coefficient in sums.items()]

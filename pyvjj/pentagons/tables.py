@@ -3,7 +3,6 @@
 import functools
 import itertools
 import math
-import random
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -21,6 +20,7 @@ from pyvjj.pentagons.system import (
     SYSTEM_FILE,
     VARIABLE_NAMES,
     function_names,
+    probe_terms,
     system,
 )
 from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
@@ -32,6 +32,7 @@ FUNCTIONS = ROOTS + len(ROOT_NAMES)
 
 # In the kernel's work array each function has the slot of its place in a state, and the letters' program follows.
 INTEGRAND = 0
+TOP_STRIDE = 4  # the sums of the top weight are padded to a multiple of this
 
 _TAYLOR_TERMS = {False: 19, True: 30}  # of exp on the unit disc
 
@@ -41,8 +42,7 @@ _Terms = Iterable[tuple[str, str, Fraction]]
 class Tables(NamedTuple):
     """An integrand is a row of groups, and a group is a letter times a sum of terms. Each begins where the last ends.
 
-    The first row of each weight is a probe: a random sum of that weight's integrands, which shows their error at once.
-    At the top weight there is only the probe. Its terms are all the products letter × function, which are integrated
+    The first row of each weight is its probe, and the top weight has no other. Its terms are all the products letter × function, which are integrated
     one by one; the groups that follow it sum those integrals, once for the whole path.
     """
 
@@ -74,19 +74,6 @@ def _fraction(ball: Any) -> Fraction:
     return Fraction(int(mantissa)) * Fraction(2) ** int(exponent)
 
 
-def _probe(weight: int) -> _Terms:
-    generator = random.Random(weight)
-    sums: dict[tuple[str, str], Fraction] = {}
-    for function in system().of_weight(weight):
-        factor = generator.choice((-1, 1)) * Fraction(generator.randrange(1024, 2048), 1024)
-        for letter, lower, coefficient in () if function.is_helper else function.differential:
-            sums[letter, lower] = sums.get((letter, lower), 0) + factor * coefficient
-    if weight == 2:
-        # The branch points of the other two roots belong to higher weights. Seen here, they cost less to step around.
-        sums["W35", "1"] = sums["W40", "1"] = Fraction(4)
-    return [(letter, lower, coefficient) for (letter, lower), coefficient in sums.items()]
-
-
 def _build(paired: bool) -> Arrays:
     program, functions = letter_program(), system().functions
     place = {name: FUNCTIONS + index for name, index in system().index.items()}
@@ -102,15 +89,16 @@ def _build(paired: bool) -> Arrays:
 
     for weight in range(1, MAX_WEIGHT + 1):
         layout.append(len(rows))
-        add_row(0, _probe(weight))
+        add_row(0, probe_terms(weight))
         for function in system().of_weight(weight) if weight < MAX_WEIGHT else ():
             add_row(place[function.name], function.differential)
     layout.append(len(rows))
     rows.append((0, len(groups)))
-    integral = {term[:2]: number for number, term in enumerate(sorted(_probe(MAX_WEIGHT)))}
+    integral = {term[:2]: number for number, term in enumerate(sorted(probe_terms(MAX_WEIGHT)))}
     for function in system().of_weight(MAX_WEIGHT):
         groups.append((place[function.name], len(terms)))
         terms.extend((integral[letter, lower], coefficient) for letter, lower, coefficient in function.differential)
+        terms += [(0, Fraction(0))] * (-len(function.differential) % TOP_STRIDE)
     groups.append((0, len(terms)))
 
     rule = gauss_rule(LANES * PAIR_BLOCKS if paired else LANES, 128)
@@ -120,7 +108,9 @@ def _build(paired: bool) -> Arrays:
     base = [*((value, 0) for value in system().base_point), *BASE_BRANCHES, *(f.base_value for f in functions)]
     return {
         "layout": np.array(layout),
-        "constants": np.array([(first_slot + slot, value) for value, slot in program.constants.items()]),
+        "constants": np.array(
+            [(FUNCTIONS, 1), *((first_slot + slot, value) for value, slot in program.constants.items())]
+        ),
         "instructions": np.array(program.instructions),
         "rows": np.array(rows),
         "groups": np.array(groups),
@@ -130,7 +120,7 @@ def _build(paired: bool) -> Arrays:
         "taylor": numbers((Fraction(1, math.factorial(k)) for k in range(_TAYLOR_TERMS[paired])), paired),
         "base_state": numbers(map(Fraction, itertools.chain(*base)), paired),
         "columns": np.array([place[name] for name in function_names()]),
-        "slots": np.array(first_slot + program.slots),
+        "counts": np.array([first_slot + program.slots, len(integral)]),
     }
 
 
@@ -142,7 +132,7 @@ def system_key() -> str:
 
 @functools.cache
 def stored(paired: bool) -> Arrays:
-    """The tables, the state at the base point, the columns of a state that `function_names` lists, the slot count."""
+    """The tables, the base point's state, the columns of `function_names` in it, the counts of slots and integrals."""
     return cached_arrays("pentagons", content_key("tables", paired, system_key()), lambda: _build(paired))
 
 

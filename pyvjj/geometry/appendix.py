@@ -36,7 +36,7 @@ def false_decompositions(table: Table, deadline: Deadline) -> list[str]:
 
 def uncovered_pairs(table: Table) -> list[tuple[int, int]]:
     """The pairs D_i, D_j of one-loop factors that no relabelling of a row gives."""
-    factors = equations_of(denominator_factors()[:ONE_LOOP_FACTORS]).polynomials
+    factors = denominator_factors()[:ONE_LOOP_FACTORS]
     pairs = itertools.combinations(enumerate(factors, 1), 2)
     return [(i, j) for (i, first), (j, second) in pairs if match_in(table, first, second) is None]
 

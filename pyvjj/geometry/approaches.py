@@ -32,7 +32,7 @@ _NOT_ON_VARIETY = "an expression that is given an order must vanish on the varie
 _ORDERS_CLASH = "these orders cannot be imposed together, or on this variety"
 
 
-class _Refused(Exception):  # noqa: N818
+class _Refused(Exception):
     """A point that cannot be used. Once may be chance; time after time it is the input."""
 
 

@@ -80,7 +80,7 @@ def certified(
         "prime": setting.prime,
         "height": setting.height,
         "fast": setting.fast,
-        "link": link and {"sequence": list(map(str, link.sequence)), "factor": str(link.factor)},
+        "link": link and {"sequence": list(map(str, link.sequence)), "factors": list(map(str, link.factors))},
         "removed": removed,
         "slices": [
             {"matrix": matrix, "eliminant": list(map(int, polynomial.coeffs()))}
@@ -88,7 +88,8 @@ def certified(
         ],
     }
     count, points = len(outcome.slices), outcome.slices[0][1].degree()
-    reason = f"proved over Q and its extensions, by {count} slice{'s' * (count > 1)} of length {points} over F_{setting.prime}"
+    slices = f"{count} slice{'s' * (count > 1)} of length {points}"
+    reason = f"proved over Q and its extensions, by {slices} over F_{setting.prime}"
     return Primality("prime", reason, sealed(head | body))
 
 
@@ -180,7 +181,5 @@ def _setting(content: Certificate, ring: SpinorRing) -> Setting:
         raise InputError("the entry 'prime' is not an odd prime below 2^29")
     link = None
     if (given := content.get("link")) is not None:
-        link = Link(
-            tuple(map(ring.read, _entry(given, "sequence", list, str))), ring.read(_entry(given, "factor", str))
-        )
+        link = Link(*(tuple(map(ring.read, _entry(given, key, list, str))) for key in ("sequence", "factors")))
     return Setting(prime, codimension, _entry(content, "fast", bool), link)

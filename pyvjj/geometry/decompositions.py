@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from pyvjj.ancillary.decomposition_tables import Row, Table, appendix_table, two_loop_table
 from pyvjj.errors import InputError, UndecidedError
-from pyvjj.geometry.orbits import R6, Relabelling, all_factors, same_factor
-from pyvjj.geometry.rings import Equations, Polynomial
+from pyvjj.geometry.orbits import R6, Relabelling, all_factors, up_to_scale
+from pyvjj.geometry.rings import Equations
+from pyvjj.parsers.printers import to_text
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import Tree
 
@@ -47,32 +48,35 @@ def component_equations(table: Table, row: Row) -> tuple[Equations, ...]:
     )
 
 
-def pair_numbers(table: Table) -> list[list[int | None]]:
-    return [list(map(_number_of, row.generators)) for row in table.rows.values()]
+@functools.lru_cache(maxsize=4096)
+def _exact_form(tree: Tree) -> tuple[int, str] | None:
+    return up_to_scale(equations_of([tree]).polynomials[0])
 
 
-@functools.cache
-def _number_of(tree: Tree) -> int | None:
-    return all_factors().number_of(equations_of([tree]).polynomials[0])
+@functools.lru_cache(maxsize=4096)
+def factor_number(tree: Tree) -> int:
+    """Which of `all_factors` an expression is a multiple of, by momentum conservation if need be."""
+    members = equations_of([tree]).polynomials
+    number = all_factors().number_of(members[0]) if len(members) == 1 else None
+    if number is None or _exact_form(tree) != _exact_form(all_factors().tree(number)):
+        raise InputError(f"{to_text(tree)[:80]} is none of the paper's 44 denominator factors, in any labelling")
+    return number
 
 
-def match_in(table: Table, first: Polynomial, second: Polynomial) -> Match | None:
+def match_in(table: Table, first: Tree, second: Tree) -> Match | None:
     """A match is exact: the relabelled generators are multiples of the given ones."""
-    factors = all_factors()
-    pair = [factors.number_of(member) for member in (first, second)]
-    for place, member, number in zip(("first", "second"), (first, second), pair, strict=True):
-        if number is None or not same_factor(member, equations_of([factors.tree(number)]).polynomials[0]):
-            raise InputError(f"the {place} generator is none of the paper's 44 denominator factors, in any labelling")
+    pair = factor_number(first), factor_number(second)
     if pair[0] == pair[1]:
         raise InputError("the two generators are the same denominator factor")
-    if (found := factors.transporter(pair_numbers(table), pair)) is None:
+    sources = [list(map(factor_number, row.generators)) for row in table.rows.values()]
+    if (found := all_factors().transporter(sources, pair)) is None:
         return None
     match = Match(table, list(table.rows)[found[0]], found[1])
-    images = equations_of(map(match.relabelling.of_tree, match.row.generators)).polynomials
-    return match if all(any(same_factor(image, member) for image in images) for member in (first, second)) else None
+    images = {_exact_form(match.relabelling.of_tree(tree)) for tree in match.row.generators}
+    return match if images == {_exact_form(first), _exact_form(second)} else None
 
 
-def match_pair(first: Polynomial, second: Polynomial) -> Match:
+def match_pair(first: Tree, second: Tree) -> Match:
     if match := match_in(appendix_table(), first, second) or match_in(two_loop_table(), first, second):
         return match
     raise UndecidedError("the tables hold no decomposition of this pair")

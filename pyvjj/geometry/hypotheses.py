@@ -9,12 +9,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from pyvjj.geometry.linear_slices import Matrix, conserves_momentum, eliminant, has_fast_slices, has_full_rank
-from pyvjj.geometry.links import Link
-from pyvjj.geometry.operations import dimension_and_degree, holds
-from pyvjj.geometry.rings import Equations, ideal_text, is_homogeneous
+from pyvjj.geometry.links import Link, broken_by_link
+from pyvjj.geometry.operations import dimension_and_degree, height, holds
+from pyvjj.geometry.rings import Equations, is_homogeneous
 from pyvjj.support.processes import Deadline
-
-_LINK_CONDITIONS = ("link inside", "link regular", "link product", "no zero divisor")
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,7 @@ class Setting:
 def broken_by_ideal(equations: Equations, setting: Setting, deadline: Deadline) -> list[str]:
     """The hypotheses that do not concern single slices, and fail. Removed primes need certificates of their own."""
     ring, link = equations.ring, setting.link
-    members = equations.polynomials + ((*link.sequence, link.factor) if link else ())
+    members = equations.polynomials + (link.sequence + link.factors if link else ())
     if not all(map(is_homogeneous, members)):
         return ["homogeneous"]
     broken = []
@@ -43,10 +41,8 @@ def broken_by_ideal(equations: Equations, setting: Setting, deadline: Deadline) 
     if len(link.sequence if link else equations.polynomials) != setting.height or (link and equations.removed):
         broken.append("unmixed")
     elif link:
-        question = f"linkConditions({equations.text}, {ideal_text(link.sequence)}, {ideal_text([link.factor])}[1])"
-        *conditions, dimension = map(int, ring.ask(question, deadline, setting.prime).split(","))
-        broken += [name for name, met in zip(_LINK_CONDITIONS, conditions, strict=True) if not met]
-        if dimension_and_degree(equations, deadline)[0] != dimension:
+        broken += broken_by_link(equations, link, setting.prime, deadline)
+        if height(equations, deadline) != setting.height:
             broken.append("same dimension over Q")
     if not all(holds(prime, equations.polynomials, deadline) for prime in equations.removed):
         broken.append("removed primes hold the ideal")

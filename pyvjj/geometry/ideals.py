@@ -165,9 +165,9 @@ class Ideal:
 
     def decompose(self) -> list["Component"]:
         """The primary decomposition of a pair of the paper's denominator factors, in any labelling, in R_6."""
-        if self._ring != SpinorRing() or len(self._equations.polynomials) != 2 or self._residual_of:
+        if self._ring != SpinorRing() or self._residual_of or len(self.generators) != 2:
             raise InputError("a decomposition needs two of the paper's denominator factors, in R_6")
-        match = match_pair(*self._equations.polynomials)
+        match = match_pair(*self.generators)
         components = []
         for name, relabelling in labelled_components(match.row, match.relabelling):
             primary, prime = (
@@ -276,7 +276,7 @@ class Ideal:
         """The certificate speaks of generators in brackets, so those are what is tested."""
         stated, removed = self._residual_of or (self, ())
         members = tuple(member for tree in stated.generators for member in self._ring.components(tree, deadline))
-        equations = replace(self._equations, polynomials=members)
+        equations = replace(self._equations, polynomials=members, height=None)
         outcome = decide(equations, seed, deadline, prime)
         inner = []
         if isinstance(outcome, Proof):

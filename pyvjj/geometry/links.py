@@ -4,39 +4,79 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from pyvjj.geometry.rings import Equations, Polynomial, ideal_text, is_homogeneous
+import numpy as np
+
+from pyvjj.geometry.operations import height, holds
+from pyvjj.geometry.probes import sample_points, vanishes, vanishing_at
+from pyvjj.geometry.rings import Equations, Polynomial, ideal_text
 from pyvjj.support.processes import Deadline
 
+_CONDITIONS = ("link inside", "link regular", "link product", "no zero divisor")
 _MAX_SUBSETS = 40
+_MAX_GUESSES = 4
 
 
 @dataclass(frozen=True)
 class Link:
-    """A regular sequence in P, and a factor h that takes P into its ideal and is no zero divisor modulo P."""
+    """A regular sequence in P, and factors whose product takes P into its ideal, none a zero divisor modulo P."""
 
     sequence: tuple[Polynomial, ...]
-    factor: Polynomial
+    factors: tuple[Polynomial, ...] = ()
 
 
-def find_link(
-    equations: Equations, height: int, deadline: Deadline, including: Sequence[Polynomial] = ()
-) -> Link | None:
-    """A link over Q of a homogeneous ideal, whose sequence starts with the given members of it."""
-    ring = equations.ring
-    if len(equations.polynomials) == height and not including:
-        return Link(equations.polynomials, ring.context.constant(1))
-    if not equations.is_homogeneous or not all(map(is_homogeneous, including)) or len(including) > height:
-        return None
-    for others in _candidates(equations.polynomials, height - len(including)):
-        sequence = (*including, *others)
-        if len(set(map(str, sequence))) == height:
-            for factor in ring.compute(f"linkingFactor({equations.text}, {ideal_text(sequence)})", deadline):
-                return Link(sequence, factor)
-    return None
+def broken_by_link(equations: Equations, link: Link, prime: int, deadline: Deadline) -> list[str]:
+    """The conditions that fail, over F_p or, for the prime 0, over Q. Every polynomial must be homogeneous."""
+    factors = ideal_text(link.factors or [equations.ring.context.constant(1)])
+    reply = equations.ring.ask(
+        f"linkConditions({equations.text}, {ideal_text(link.sequence)}, {len(link.sequence)}, {factors})",
+        deadline,
+        prime,
+    )
+    return [name for name, met in zip(_CONDITIONS, reply.split(","), strict=True) if met != "1"]
 
 
-def _candidates(polynomials: Sequence[Polynomial], size: int) -> Iterator[tuple[Polynomial, ...]]:
-    """Subsets of the generators, low degrees first, and then subsets of blends of those with equal degrees."""
+def candidate_links(
+    equations: Equations, codimension: int, deadline: Deadline, including: Sequence[Polynomial] = ()
+) -> Iterator[Link]:
+    """Links to try on a homogeneous ideal, whose sequences start with the given members of it.
+
+    Simple factors, guessed at points, come first: a quotient of ideals is slower, and gives factors that are slow too.
+    """
+    ring, regular = equations.ring, []
+    for others in _subsets(equations.polynomials, codimension - len(including)):
+        inside = Equations(ring, (*including, *others))
+        if height(inside, deadline) != codimension:
+            continue
+        regular.append(inside)
+        if holds(inside, equations.polynomials, deadline):
+            yield Link(inside.polynomials)
+        elif len(regular) <= _MAX_GUESSES and (factors := _guess_factors(equations, inside, deadline)):
+            yield Link(inside.polynomials, factors)
+    for inside in regular:
+        for factor in ring.compute(f"linkingFactors({equations.text}, {inside.text})", deadline):
+            yield Link(inside.polynomials, (factor,))
+
+
+def _guess_factors(equations: Equations, inside: Equations, deadline: Deadline) -> tuple[Polynomial, ...]:
+    """One polynomial outside P for each other component of the complete intersection."""
+    ring, generator = equations.ring, np.random.default_rng(0)
+    factors: list[Polynomial] = []
+    for point in sample_points(inside, len(inside.polynomials), generator, deadline):
+        if all(vanishes(member, point) for member in equations.polynomials) or any(
+            vanishes(factor, point) for factor in factors
+        ):
+            continue
+        simple = (members[0] for _, members in vanishing_at(ring, point, generator, deadline))
+        if (factor := next((member for member in simple if not holds(equations, [member], deadline)), None)) is None:
+            return ()
+        factors.append(factor)
+        if ring.ask(f"holds({inside.text}, productOf({ideal_text(factors)}) * {equations.text})", deadline) == "1":
+            return tuple(factors)
+    return ()
+
+
+def _subsets(polynomials: Sequence[Polynomial], size: int) -> Iterator[tuple[Polynomial, ...]]:
+    """Of the generators, low degrees first, and then of blends of those with equal degrees."""
     ordered = sorted(polynomials, key=lambda polynomial: polynomial.total_degree())
     yield from itertools.islice(itertools.combinations(ordered, size), _MAX_SUBSETS)
     groups = [list(group) for _, group in itertools.groupby(ordered, key=lambda polynomial: polynomial.total_degree())]

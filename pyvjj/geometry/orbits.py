@@ -1,6 +1,6 @@
 """The denominator factors in every labelling, and the orbits of their pairs under S_6 and parity (paper, appendix B).
 
-A factor is looked up by its values at two points of a large finite field. `same_factor` then confirms a match exactly.
+A factor is looked up by its values at two points of a large finite field. `up_to_scale` then confirms a match exactly.
 """
 
 import functools
@@ -62,10 +62,10 @@ class Factors:
         index, relabelling = self.origins[number]
         return relabelling.of_tree(denominator_factors()[index])
 
-    def transporter(self, sources: Sequence[Sequence[Any]], pair: Sequence[Any]) -> tuple[int, Relabelling] | None:
+    def transporter(self, sources: Sequence[Sequence[int]], pair: Sequence[int]) -> tuple[int, Relabelling] | None:
         """The first of some pairs that a relabelling takes to the given one, and that relabelling."""
-        images = np.sort(self.action[:, np.array(sources)], axis=2)
-        hits = np.argwhere((images == sorted(pair)).all(axis=2).T)
+        ones, others = self.action.T[np.array(sources).T]
+        hits = np.argwhere((ones == pair[0]) & (others == pair[1]) | (ones == pair[1]) & (others == pair[0]))
         return (int(hits[0, 0]), self.group[hits[0, 1]]) if len(hits) else None
 
     def pair_orbits(self) -> list[tuple[int, int]]:
@@ -144,8 +144,11 @@ def _chart() -> list[Polynomial]:
     return [value[name] for name in R6.names]
 
 
-def same_factor(one: Polynomial, other: Polynomial) -> bool:
-    """Whether two Lorentz invariants are proportional in R_6. GL2 takes every general point to the chart."""
-    if not is_homogeneous(one) or not is_homogeneous(other) or one.total_degree() != other.total_degree():
-        return False
-    return bool(primitive(one.compose(*_chart())) == primitive(other.compose(*_chart())))
+def up_to_scale(polynomial: Polynomial) -> tuple[int, str] | None:
+    """Equal for two homogeneous Lorentz invariants exactly if they are proportional in R_6.
+
+    GL2 takes every general point to the chart.
+    """
+    if not is_homogeneous(polynomial):
+        return None
+    return int(polynomial.total_degree()), str(primitive(polynomial.compose(*_chart())))

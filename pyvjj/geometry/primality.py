@@ -5,7 +5,7 @@ Chance decides only whether a proof is found. What makes one valid is in `hypoth
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from pyvjj.geometry.hypotheses import (
     slice_eliminant,
 )
 from pyvjj.geometry.linear_slices import Matrix, has_fast_slices, random_slice, reduced
-from pyvjj.geometry.links import find_link
+from pyvjj.geometry.links import candidate_links
 from pyvjj.geometry.operations import SLICE_PRIME, height
 from pyvjj.geometry.rings import Equations
 from pyvjj.geometry.witnesses import Witness, find_witness
@@ -29,7 +29,8 @@ from pyvjj.support.processes import Deadline
 # The second is for an ideal that happens to reduce badly modulo the first.
 _PRIMES = (SLICE_PRIME, 31991)
 _MAX_SLICES = 40
-_SLICES_BEFORE_WITNESS = {True: 8, False: 3}  # by whether they are fast
+_MAX_LINKS = 6
+_STEPS_BEFORE_WITNESS = {True: 9, False: 4}  # by whether slices are fast
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,10 @@ def decide(equations: Equations, seed: int, deadline: Deadline, prime: int | Non
     if codimension > ring.dimension:
         return Witness((), "it is the unit ideal")
     generator = np.random.default_rng(seed)
-    steps = _search(equations, codimension, (prime,) if prime else _PRIMES, generator, deadline)
-    first_steps = _SLICES_BEFORE_WITNESS[has_fast_slices(ring, codimension)]
+    steps = _search(
+        replace(equations, height=codimension), codimension, (prime,) if prime else _PRIMES, generator, deadline
+    )
+    first_steps = _STEPS_BEFORE_WITNESS[has_fast_slices(ring, codimension)]
     failures = []
     for stage in (itertools.islice(steps, first_steps), steps):
         for outcome in stage:
@@ -69,19 +72,21 @@ def _search(
     if not equations.is_homogeneous:
         yield "homogeneous"
         return
-    link = None
-    if len(equations.polynomials) != codimension and not (link := find_link(equations, codimension, deadline)):
-        yield "unmixed"
-        return
-    for prime in primes:
-        setting = Setting(prime, codimension, has_fast_slices(equations.ring, codimension), link)
-        broken = broken_by_ideal(equations, setting, deadline)
-        if broken == ["invariant"]:
-            setting = Setting(prime, codimension, False, link)
-        elif broken:
-            yield broken[0]
-            continue
-        yield from _slice_search(equations, setting, generator, deadline)
+    ring = equations.ring
+    links = [None] if len(equations.polynomials) == codimension else candidate_links(equations, codimension, deadline)
+    yield "unmixed"
+    for link in itertools.islice(links, _MAX_LINKS):
+        for prime in primes:
+            setting = Setting(prime, codimension, has_fast_slices(ring, codimension), link)
+            broken = broken_by_ideal(equations, setting, deadline)
+            if broken == ["invariant"]:
+                setting, broken = Setting(prime, codimension, False, link), []
+            if broken:
+                yield broken[0]
+            else:
+                yield from _slice_search(equations, setting, generator, deadline)
+        if not broken:
+            return
 
 
 def sliced(

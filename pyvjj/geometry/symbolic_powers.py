@@ -8,6 +8,7 @@ that root is free on 1, r, ..., r^(m-1), so no elimination is needed: I^k gives 
 generators whose orders add up to k or more.
 """
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 
@@ -15,13 +16,14 @@ import numpy as np
 
 from pyvjj.errors import InputError, LimitError, UndecidedError
 from pyvjj.geometry.approaches import Orders, points_near
-from pyvjj.geometry.links import Link, find_link
+from pyvjj.geometry.links import Link, broken_by_link, candidate_links
 from pyvjj.geometry.operations import height, holds
-from pyvjj.geometry.rings import Equations, Polynomial, ideal_text, product
+from pyvjj.geometry.rings import Equations, Polynomial, ideal_text, is_homogeneous, product
 from pyvjj.kinematics.fields import FiniteField, PAdics
 from pyvjj.support.processes import Deadline
 
 MAX_POWER = 20
+_MAX_LINKS = 8
 
 
 def in_symbolic_power(
@@ -35,7 +37,7 @@ def in_symbolic_power(
             f"inSymbolicPower({ideal_text([member])}[1], {equations.text}, {power:d})" for member in polynomials
         )
         return all(equations.ring.ask(question, deadline) == "1" for question in questions)
-    shifted = [product([member, *[link.factor] * power]) for member in polynomials]
+    shifted = [product([member, *link.factors * power]) for member in polynomials]
     return holds(_weighted_power(equations, link, power, orders), shifted, deadline)
 
 
@@ -46,10 +48,8 @@ def symbolic_power(equations: Equations, power: int, orders: Orders, deadline: D
             "generators are found only for an unmixed, homogeneous ideal; membership can still be decided"
         )
     result = _weighted_power(equations, link, power, orders)
-    for _ in range(0 if link.factor.is_constant() else power):
-        result = Equations(
-            result.ring, result.ring.compute(f"colon({result.text}, {ideal_text([link.factor])})", deadline)
-        )
+    for factor in link.factors * power:
+        result = Equations(result.ring, result.ring.compute(f"colon({result.text}, {ideal_text([factor])})", deadline))
     return result
 
 
@@ -64,28 +64,32 @@ def _link(equations: Equations, orders: Orders, deadline: Deadline) -> Link | No
     ring, codimension = equations.ring, height(equations, deadline)
     ordered = [member for member, _ in orders]
     if codimension > ring.dimension:
-        one = ring.context.constant(1)
-        return Link((one,), one)
+        return Link((ring.context.constant(1),))
     if equations.removed:
         if not ordered:
-            return Link(equations.polynomials, _residual_factor(equations, deadline))
+            return Link(equations.polynomials, _residual_factors(equations, deadline))
         if not all(member in equations.polynomials for member in ordered):
             raise InputError("on a residual prime, only the two denominators can be given an order")
         others = [member for member in equations.polynomials if member not in ordered]
-        return Link((*ordered, *others), _residual_factor(equations, deadline))
+        return Link((*ordered, *others), _residual_factors(equations, deadline))
     if not holds(equations, ordered, deadline):
         raise InputError("an expression that is given an order must be in the ideal")
     if codimension in (1, 2) and ring.legs >= 6:
         # Points are cheap here, and finding one refuses an ideal that is not radical.
         points_near(equations, 1, PAdics(digits=2), (), np.random.default_rng(0), deadline)
-    link = find_link(equations, codimension, deadline, ordered)
-    if link is None and orders:
+    if len(equations.polynomials) == codimension and not orders:
+        return Link(equations.polynomials)
+    if equations.is_homogeneous and all(map(is_homogeneous, ordered)) and len(ordered) <= codimension:
+        for link in itertools.islice(candidate_links(equations, codimension, deadline, ordered), _MAX_LINKS):
+            if not broken_by_link(equations, link, 0, deadline):
+                return link
+    if orders:
         raise UndecidedError("no local equations were found that include the expressions with orders")
-    return link
+    return None
 
 
-def _residual_factor(equations: Equations, deadline: Deadline) -> Polynomial:
-    """A product of one generator of each removed prime, none of which vanishes at a point of the residual."""
+def _residual_factors(equations: Equations, deadline: Deadline) -> tuple[Polynomial, ...]:
+    """One generator of each removed prime, none of which vanishes at a point of the residual."""
     field = FiniteField()
     point = (
         points_near(equations, 1, field, (), np.random.default_rng(0), deadline)
@@ -97,7 +101,7 @@ def _residual_factor(equations: Equations, deadline: Deadline) -> Polynomial:
     chosen = (
         next(member for member in prime.polynomials if member(*point) % field.prime) for prime in equations.removed
     )
-    return product(list({str(member): member for member in chosen}.values()))
+    return tuple({str(member): member for member in chosen}.values())
 
 
 def _weighted_power(equations: Equations, link: Link, power: int, orders: Orders) -> Equations:

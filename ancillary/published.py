@@ -38,6 +38,11 @@ SPACE_OF = {
     "quarksmp": "quarks_nmhv",
 }
 ORDERS = ((0, 0), (1, 0), (1, 1), (2, 0), (2, 1), (2, 2))  # loops, power of Nf
+_COMPILER = (
+    "pyvjj.symbolic",
+    *(f"pyvjj.parsers.{name}" for name in ("expressions", "markup", "notations", "sources")),
+    *(f"pyvjj.engine.{name}" for name in ("compiler", "program", "tape")),
+)
 
 
 class PublishedData:
@@ -72,15 +77,14 @@ class PublishedData:
         return self._keys[space, part]
 
     def basis(self, space: str) -> "Basis":
-        from pyvjj.parsers.sources import read_basis  # a warm run needs neither symengine nor the grammars
+        from pyvjj.parsers.sources import parse_basis  # a warm run needs neither symengine nor the grammars
 
         if space not in self._bases:
-            self.key(space, "basis")
+            folder = self.folder(space)
             with _as_damage():
-                basis = read_basis(self.folder(space))
+                basis = parse_basis(lambda name: self._text(space, name), str(folder), exact=True)
             if len(basis.functions) != DIMENSIONS[space]:
-                listing = self.folder(space) / "basis.txt"
-                raise DataError(f"{listing}: lists {len(basis.functions)} functions, not {DIMENSIONS[space]}")
+                raise DataError(f"{folder}/basis.txt: lists {len(basis.functions)} functions, not {DIMENSIONS[space]}")
             self._bases[space] = basis
         return self._bases[space]
 
@@ -94,7 +98,7 @@ class PublishedData:
             return compile_trees(self.basis(space).functions).to_arrays()
 
         if space not in self._tapes:
-            key = content_key(self.key(space, "basis"), source_key("pyvjj.parsers", "pyvjj.symbolic", "pyvjj.engine"))
+            key = content_key(self.key(space, "basis"), source_key(*_COMPILER))
             self._tapes[space] = Tape.from_arrays(cached_arrays("tapes", key, build))
         return self._tapes[space]
 
@@ -136,6 +140,8 @@ class PublishedData:
 
     def _text(self, space: str, name: str) -> str:
         path = self.folder(space, part_of(name)) / name
+        if name not in expected_checksums()[space]:
+            raise DataError(f"{path}: is none of the published files")
         if not os.path.exists(path):
             raise MissingDataError(f"{path}: this one of the published files is missing. {ADVICE}")
         with _as_damage():

@@ -55,7 +55,7 @@ class ArrayFile:
                 self.count, self.legs = 0, 0
         if self.count < 0 or not MIN_LEGS <= self.legs <= MAX_LEGS:
             raise ParseError(
-                f"the array has the shape {self._shape}, not [leg, 4] or [point, leg, 4] with {MIN_LEGS} to {MAX_LEGS} legs",
+                f"the shape {self._shape} is not [leg, 4] or [point, leg, 4] with {MIN_LEGS} to {MAX_LEGS} legs",
                 source,
             )
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.errors import InputError, ParseError
-from pyvjj.parsers.momentum_files import Chunk, MomentumFile
+from pyvjj.parsers.momentum_files import Chunk, MomentumFile, place_of
 from pyvjj.parsers.records import Fault, Record
 from pyvjj.parsers.text import FilePath, byte_blocks
 
@@ -51,8 +51,8 @@ def _refuse_prime(file: MomentumFile) -> None:
 
 def _events(chunk: Chunk, has_codes: bool) -> Events:
     faults = dict(chunk.faults)
-    for index in np.flatnonzero(chunk.written.imag.any(axis=(1, 2))):
-        faults.setdefault(int(index), Fault("the momenta of an event must be real"))
+    for index in np.flatnonzero(chunk.written.imag.any(axis=(1, 2))).tolist():
+        faults.setdefault(index, Fault("the momenta of an event must be real", place_of(chunk.records, index)))
     momenta = np.ascontiguousarray(chunk.momenta.real)
     momenta[list(faults)] = np.nan
     codes, scales = np.zeros(momenta.shape[:2], dtype=np.int64), np.full(len(momenta), np.nan)

@@ -10,12 +10,14 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeAlias
 
 from pyvjj.errors import LimitError, ParseError
+from pyvjj.parsers.tables import Row, Table
 from pyvjj.parsers.text import MAX_LINE_LENGTH, clean_text, quote
 from pyvjj.support.limits import MAX_NESTING
 
 Nested: TypeAlias = "str | list[Nested]"
 
 MAX_ITEM_LENGTH = MAX_LINE_LENGTH  # characters of one point, or of one string or comment
+MAX_ITEM_ENTRIES = 1000
 
 _CLOSER = {"[": "]", "{": "}", "(": ")"}
 _GAP = re.compile(r"(?:\s++|\\\n|(?:#|%|//)[^\n]*+|\(\*.*?\*\)|/\*.*?\*/)*+", re.DOTALL)
@@ -41,10 +43,10 @@ class ListReader:
 
     def __init__(self, blocks: Iterable[str], source: str, preamble: str = "") -> None:
         self.source = source
-        self.preamble = preamble  # the titles and comments before the first list
+        self.titles = Table(preamble.split("\n"), source).titles  # what stands before the first list
         line, column = preamble.count("\n") + 1, len(preamble) - preamble.rfind("\n")
         self._blocks = iter(blocks)
-        self._text, self._position, self._dropped = "", 0, 0
+        self._text, self._position, self._dropped, self._entries = "", 0, 0, 0
         self._line, self._column, self._placed = line, column, 0  # the line and column of _text[_placed]
 
     def place(self) -> tuple[int, int]:
@@ -133,6 +135,7 @@ class ListReader:
     def read(self) -> Nested:
         """The scalar or the small list at the cursor."""
         self.peek()
+        self._entries = 0
         return self._read(0, self._dropped + self._position + MAX_ITEM_LENGTH)
 
     def skip(self, depth: int = 0) -> None:
@@ -149,13 +152,18 @@ class ListReader:
 
     def _read(self, depth: int, end: int) -> Nested:
         self._check_depth(depth)
-        if self._dropped + self._position > end:
-            raise LimitError(str(self.error(f"one item may have at most {MAX_ITEM_LENGTH} characters")))
+        self._entries += 1
+        if self._entries > MAX_ITEM_ENTRIES or self._dropped + self._position > end:
+            cause = f"one point may have at most {MAX_ITEM_ENTRIES} entries and {MAX_ITEM_LENGTH} characters"
+            raise LimitError(str(self.error(cause)))
         if plain := _PLAIN_LIST.match(self._text, self._position):
             self._position = plain.end()
             return list(plain[0][1:-1].replace('"', " ").replace(",", " ").split())
         if self.at_list():
             return [self._read(depth + 1, end) for _ in self.items()]
+        if self.at_object():
+            self.skip(depth)
+            return "{...}"
         return self._scalar()
 
     def _scalar(self) -> str:
@@ -201,6 +209,18 @@ class ListReader:
 
 
 _EXHAUSTED: Iterator[str] = iter(())
+
+
+def with_header(items: Iterator[Item], titles: list[Row]) -> tuple[Iterator[Item], list[Row]]:
+    """A first item of names, such as {"E", "px", "py", "pz"}, is taken out and becomes the last title."""
+    first = next(items, None)
+    if first is None:
+        return items, titles
+    names = [cell for cell in first.content if isinstance(cell, str) and cell[:1].isalpha()]
+    if isinstance(first.content, list) and len(set(names)) > 2 and len(names) == len(first.content):
+        return items, [*titles, Row(first.line, "", names, True)]
+    return itertools.chain([first], items), titles
+
 
 _TITLE = r"""(?![-+]?\.?[0-9]\S*[\s,;]+[-+]?\.?[0-9])[^][{}(\s][^\n]*+"""
 _OPENING = re.compile(

@@ -9,14 +9,13 @@ from fractions import Fraction
 import pyparsing as pp
 
 from pyvjj.errors import InputError, LimitError, ParseError
-from pyvjj.parsers.lists import ListReader, open_lists
+from pyvjj.parsers.lists import Item, open_lists, with_header
 from pyvjj.parsers.numbers import REAL, parse_real
 from pyvjj.parsers.tables import Row, Table, column_name
 from pyvjj.parsers.text import FilePath, byte_blocks, quote, split_lines, text_blocks
 from pyvjj.support.limits import MAX_TEXT_BYTES
 
 MAX_INDEX = 10**7
-_ROUNDED_DENOMINATOR = 10**4  # a decimal with more places than that is most likely a rounded fraction
 _BATCH_LINES = 2000
 _COLUMNS = (
     ("row", "rows", "i", "rowindex"),
@@ -45,8 +44,8 @@ def read_matrix(path: FilePath) -> SparseMatrix:
 
 def parse_matrix(text: str, source: str = "matrix") -> SparseMatrix:
     """Indices count from 0. The shape is the least that holds every entry, so a zero entry can widen it."""
-    lists = open_lists(text, (), source)
-    rows, order = (_listed_rows(lists), [0, 1, 2]) if lists else _table_rows(text, source)
+    rows, titles = _rows_and_titles(text, source)
+    order = _column_order(titles, source)
     entries: dict[tuple[int, int], Fraction] = {}
     while batch := list(itertools.islice(rows, _BATCH_LINES)):
         for row, cells in zip(batch, _parse_batch(batch, order, source), strict=True):
@@ -93,26 +92,32 @@ def _parse_batch(batch: list[Row], order: list[int], source: str) -> list[list[s
     return cells
 
 
-def _table_rows(text: str, source: str) -> tuple[Iterator[Row], list[int]]:
-    table = Table(split_lines((text[i : i + 2**16] for i in range(0, len(text), 2**16)), source), source)
-    for title in reversed(table.titles):
+def _rows_and_titles(text: str, source: str) -> tuple[Iterator[Row], list[Row]]:
+    if lists := open_lists(text, (), source):
+        items, titles = with_header(lists.outer_items(), lists.titles)
+        return (_listed_row(item, source) for item in items), titles
+    table = Table(split_lines([text], source), source)
+    return iter(table), table.titles
+
+
+def _column_order(titles: list[Row], source: str) -> list[int]:
+    for title in reversed(titles):
         named = [meaning for meaning in map(_meaning, title.cells) if meaning is not None]
         if sorted(named) == [0, 1, 2]:
-            return iter(table), [named.index(meaning) for meaning in range(3)]
-        if len(title.cells) == 3 and len(named) > 1 and named != sorted(set(named)):
-            raise table.error("a header must name the columns row, column and value", title)
-    return iter(table), [0, 1, 2]
+            return [named.index(meaning) for meaning in range(3)]
+        if len(title.cells) == 3 and named != sorted(set(named)):
+            raise ParseError("a header must name the columns row, column and value", source, title.line)
+    return [0, 1, 2]
 
 
 def _meaning(cell: str) -> int | None:
     return next((index for index, names in enumerate(_COLUMNS) if column_name(cell) in names), None)
 
 
-def _listed_rows(lists: ListReader) -> Iterator[Row]:
-    for line, column, item in lists.outer_items():
-        if isinstance(item, str) or not all(isinstance(cell, str) for cell in item):
-            raise ParseError("expected {row, column, value}", lists.source, line, column)
-        yield Row(line, "", [str(cell) for cell in item], False, column)
+def _listed_row(item: Item, source: str) -> Row:
+    if isinstance(item.content, str) or not all(isinstance(cell, str) for cell in item.content):
+        raise ParseError("expected {row, column, value}", source, item.line, item.column)
+    return Row(item.line, "", [str(cell) for cell in item.content], False, item.column)
 
 
 def _index(text: str) -> int:
@@ -129,6 +134,7 @@ def _value(text: str) -> Fraction:
     if slash and len(text) < 1000 and int(denominator):
         return Fraction(int(numerator), int(denominator))
     value = parse_real(text)
-    if not slash and value.denominator > _ROUNDED_DENOMINATOR:
+    is_short = value.denominator < 100 or abs(value.numerator) < 100 or 2**10 % value.denominator == 0
+    if not slash and not is_short:  # 2.5, 0.001 and 0.3125 are meant as they stand; 0.333 is not
         raise InputError(f"{quote(text)} looks rounded: write the exact fraction")
     return value

@@ -30,8 +30,10 @@ class Columns:
 def named_columns(titles: list[Row], width: int, source: str) -> Columns | None:
     """By the last title that names all four components. A header that names only some is an error."""
     for title in reversed(titles):
-        if legs := _complete_legs(title):
-            return _fit(title, [column for leg in legs for column in leg], width, source)
+        words = title._replace(cells=re.findall(r"\w+", " ".join(title.cells)))  # of a sentence
+        for header in (title, words):
+            if legs := _complete_legs(header):
+                return _fit(header, [column for leg in legs for column in leg], width, source)
     for title in titles[-1:]:
         names = set(map(column_name, title.cells))
         if {"pt", "phi"} <= names or (len(title.cells) == width and _legs(title)):

@@ -18,7 +18,7 @@ from pyvjj.parsers.les_houches import is_les_houches, les_houches_records
 from pyvjj.parsers.lists import open_lists
 from pyvjj.parsers.momentum_lists import PointLists
 from pyvjj.parsers.momentum_tables import table_records
-from pyvjj.parsers.records import Fault, Record
+from pyvjj.parsers.records import Fault, Place, Record
 from pyvjj.parsers.tables import Table
 from pyvjj.parsers.text import split_lines, text_blocks
 from pyvjj.support.limits import MAX_LEGS, MIN_LEGS
@@ -133,15 +133,18 @@ class MomentumFile:
                 incoming[index, : record.incoming] = True
         repair = repair_momenta(np.where(incoming[..., None], 0 - written, written), rounding=rounding)
         for index in sorted(repair.errors.keys() - faults.keys()):
-            record = records[index] if records else None
-            line = record.line if isinstance(record, Record) else None
-            faults[index] = Fault(repair.errors[index], (line, None), KinematicsError)
+            faults[index] = Fault(repair.errors[index], place_of(records, index), KinematicsError)
         self.notes.moved_points += int((repair.moved > UNREMARKABLE_MOVE).sum())
         self.notes.farthest = max(self.notes.farthest, float(repair.moved.max()))
         self.notes.flipped_points += int(repair.flipped.any(axis=1).sum())
         pairs = np.nonzero(repair.flipped)[1].reshape(-1, 2) + 1
         self.notes.flipped_legs.update(map(tuple, np.unique(pairs, axis=0).tolist()))
         return Chunk(first, written, repair.momenta, incoming ^ repair.flipped, dict(sorted(faults.items())), records)
+
+
+def place_of(records: list[Record | Fault], index: int) -> Place:
+    record = records[index] if records else None
+    return record.line if isinstance(record, Record) else None, None
 
 
 def _points(count: int) -> str:

@@ -4,10 +4,10 @@ import itertools
 from collections.abc import Iterable, Iterator
 
 from pyvjj.errors import ParseError
-from pyvjj.parsers.lists import Item, ListReader, Nested
+from pyvjj.parsers.lists import Item, ListReader, Nested, with_header
 from pyvjj.parsers.momentum_columns import named_columns
 from pyvjj.parsers.records import Cell, Fault, Record
-from pyvjj.parsers.tables import Row, Table
+from pyvjj.parsers.tables import Row
 from pyvjj.support.limits import MAX_LEGS, MIN_LEGS
 
 _COMPONENTS = {"momenta": 4, "angle": 2, "square": 2}
@@ -31,7 +31,7 @@ class PointLists:
                 yield from self._object()
             else:
                 items = reader.list_items() if reader.at_list_of_lists() else reader.outer_items()
-                yield from self._points(items, 4, Table(reader.preamble.split("\n"), reader.source).titles)
+                yield from self._points(items, 4, reader.titles)
             reader.take(",;")
 
     def _object(self) -> Iterator[Record | Fault]:
@@ -58,13 +58,12 @@ class PointLists:
 
     def _points(self, items: Iterator[Item], components: int, titles: list[Row]) -> Iterator[Record | Fault]:
         """The items are the legs of one point, or they are points."""
+        items, titles = with_header(items, titles)
         sample = list(itertools.islice(items, _SAMPLED_ITEMS))
-        if sample and (header := _header(sample[0])):
-            titles, sample = [header], sample[1:]
         legs = sum(_leg(item.content, components) is not None for item in sample)
         points = sum(_point(item.content, components) is not None for item in sample)
         if sample and (legs > points or all(isinstance(item.content, str) for item in sample)):
-            if len(sample) >= _SAMPLED_ITEMS - 1 + (not legs):
+            if len(sample) == _SAMPLED_ITEMS:
                 cause = f"a point has {MIN_LEGS} to {MAX_LEGS} legs: put each point in a list of its own"
                 raise ParseError(cause, self._reader.source, sample[0].line, sample[0].column)
             records: Iterable[Item] = [sample[0]._replace(content=[item.content for item in sample])]
@@ -81,13 +80,6 @@ class PointLists:
         if titles and (columns := named_columns(titles, len(cells), self._reader.source)):
             cells = [cells[column] for column in columns.momenta]
         return Record(item.line, cells)
-
-
-def _header(item: Item) -> Row | None:
-    if isinstance(item.content, list) and all(isinstance(cell, str) and cell[:1].isalpha() for cell in item.content):
-        row = Row(item.line, "", [str(cell) for cell in item.content], True)
-        return row if len(set(row.cells)) > 3 else None
-    return None
 
 
 def _cell(content: Nested) -> Cell | None:

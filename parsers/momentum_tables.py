@@ -49,7 +49,7 @@ def _unnamed_columns(table: Table, sample: list[Row], width: int) -> Columns:
     count = width - labels
     if count != 4 and (count % 4 or not MIN_LEGS <= count // 4 <= MAX_LEGS):
         raise table.error(
-            f"a row has {count} number{'s' * (count != 1)}, not the 4 of a leg or the 4 of each of {MIN_LEGS} to {MAX_LEGS} legs: "
+            f"expected 4 numbers on a row, or 4 for each of {MIN_LEGS} to {MAX_LEGS} legs, but found {count}: "
             "name other columns in a header, and with decimal commas put semicolons between the numbers",
             sample[0],
         )
@@ -69,7 +69,7 @@ def _without_titles(rows: Iterable[Row], columns: Columns) -> Iterator[Row]:
 
 def _by_event_number(rows: Iterable[Row], column: int) -> Iterator[list[Row]]:
     for _, group in itertools.groupby(rows, key=lambda row: row.cells[column : column + 1]):
-        while part := list(itertools.islice(group, _SAMPLED_ROWS)):  # noqa: B031
+        while part := list(itertools.islice(group, _SAMPLED_ROWS)):
             yield part
 
 
@@ -89,9 +89,10 @@ def _by_count(rows: Iterator[Row], legs: int) -> Iterator[list[Row]]:
 def _count_legs(rows: list[Row], columns: Columns) -> int:
     """The number of first rows that conserve momentum; one that ends at an empty line is tried first."""
     counts = range(MIN_LEGS, min(MAX_LEGS, len(rows)) + 1)
-    marked = [count for count in counts if count == len(rows) or rows[count].after_gap]
+    marked = [count for count in counts if count < len(rows) and rows[count].after_gap]
     conserving = [count for count in counts if _is_point(_record(rows[:count], columns))]
-    return next(iter([count for count in marked if count in conserving] + conserving + marked), _USUAL_LEGS)
+    conserving.sort(key=lambda count: (count not in marked, len(rows) % count != 0))
+    return [*conserving, *marked, len(rows) if len(rows) in counts else _USUAL_LEGS][0]
 
 
 def _is_point(record: Record | Fault) -> bool:

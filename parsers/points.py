@@ -1,7 +1,6 @@
 """A file of phase-space points, read whole. Any bad point is an error."""
 
 import contextlib
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -34,8 +33,6 @@ class PointFile:
 
 def read_points(path: FilePath, *, digits: int | None = None) -> PointFile:
     """JSON, .npy, a table, a Mathematica list or a Les Houches file: in doubles, to `digits`, or modulo its `prime`."""
-    if os.path.isfile(path) and os.path.getsize(path) > MAX_POINT_FILE_BYTES:
-        raise LimitError(f"{path}: a file of points may have at most {MAX_POINT_FILE_BYTES // 2**20} MiB")
     return parse_points(byte_blocks(path, MAX_POINT_FILE_BYTES), str(path), digits)
 
 

@@ -83,10 +83,10 @@ def byte_blocks(path: FilePath, limit: int = MAX_STREAM_BYTES) -> Iterator[bytes
     with _plain_errors(path), open(path, "rb") as file:
         counted = _CountingReader(file.read)
         stream = gzip.GzipFile(fileobj=counted, mode="rb") if file.peek(2)[:2] == b"\x1f\x8b" else counted
-        size = 0
+        size, stored = 0, os.fstat(file.fileno()).st_size
         while block := stream.read(_BLOCK_BYTES):
             size += len(block)
-            if size > limit:
+            if max(size, stored) > limit:
                 raise LimitError(f"{path}: holds more than {limit // 2**20} MiB, the limit for this kind of file")
             if size > max(_SMALL_STREAM_BYTES, MAX_COMPRESSION * counted.count):
                 raise LimitError(f"{path}: unpacks to more than {MAX_COMPRESSION} times its size: unpack it first")
@@ -114,7 +114,7 @@ def text_blocks(blocks: Iterable[bytes], source: str) -> Iterator[str]:
 def split_lines(blocks: Iterable[str], source: str) -> Iterator[str]:
     """The lines of cleaned text, without their ends."""
     rest, count = "", 0
-    for block in blocks:
+    for block in (text[i : i + _BLOCK_BYTES] for text in blocks for i in range(0, len(text), _BLOCK_BYTES)):
         lines = (rest + block).split("\n")
         if max(map(len, lines)) > MAX_LINE_LENGTH:
             number = count + next(i for i, line in enumerate(lines, 1) if len(line) > MAX_LINE_LENGTH)

@@ -1,0 +1,177 @@
+"""All products of letters with a given mass dimension and weights: far more than a basis, so that few of them do."""
+
+import functools
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pyvjj.reconstruction.alphabet import Alphabet, Grade
+from pyvjj.reconstruction.products import Exponents
+
+Degrees = tuple[int, ...]
+
+_MAX_COST = 6
+_MAX_PREFACTORS = 500
+_MAX_PRODUCTS = 150_000  # of composite letters with one cost
+
+
+class Dictionary:
+    """Products of brackets and of composite letters, whose costs add up."""
+
+    def __init__(self, alphabet: Alphabet) -> None:
+        self.alphabet = alphabet
+        self._composites = functools.cache(self._list_composites)
+        self._bracket_count = functools.lru_cache(200_000)(self._count_brackets)
+        self._brackets = functools.lru_cache(4000)(self._list_brackets)
+        self.count = functools.lru_cache(100_000)(self._count)
+
+    def around(self, prefactors: Exponents, grade: Grade, budget: int) -> Exponents:
+        """About `budget` products of the grade, each a prefactor times a monomial. Small, plain families go first."""
+        grades = [_minus(grade, self.alphabet.grade(prefactor)) for prefactor in prefactors]
+        families = []
+        for index, rest in enumerate(grades):
+            for cost in range(min(rest[0], _MAX_COST) + 1):
+                count = self.count(rest, cost)
+                if count:
+                    families.append((count * (1 + cost), count, index, cost))
+                if count > budget:
+                    break
+        found = [np.zeros((0, len(self.alphabet)), np.int8)]
+        for _, count, index, cost in sorted(families):
+            if count <= budget:
+                budget -= count
+                found.append(self.monomials(grades[index], cost) + prefactors[index])
+        return np.concatenate(found)
+
+    def monomials(self, grade: Grade, cost: int) -> Exponents:
+        parts = [
+            _all_products(products, self._brackets(rest))
+            for own, products in self._composites(cost).items()
+            if own[0] <= grade[0] and self._bracket_count(rest := _minus(grade, own))
+        ]
+        return np.concatenate(parts)
+
+    def _count(self, grade: Grade, cost: int) -> int:
+        return sum(
+            len(products) * self._bracket_count(_minus(grade, own))
+            for own, products in self._composites(cost).items()
+            if own[0] <= grade[0]
+        )
+
+    def _list_composites(self, cost: int) -> dict[Grade, Exponents]:
+        """The products of composite letters with this cost, by their grade."""
+        alphabet = self.alphabet
+        products = np.zeros((1, len(alphabet)), np.int8)
+        if cost:
+            parts = [products[:0]]
+            for step in {1, min(2, cost)}:
+                letters = np.eye(len(alphabet), dtype=np.int8)[alphabet.costs == step]
+                lower = np.concatenate([products[:0], *self._composites(cost - step).values()])
+                if len(lower) * len(letters) > 3 * _MAX_PRODUCTS:
+                    return {}
+                parts.append(_all_products(lower, letters))
+            products = distinct(np.concatenate(parts))
+        rows = defaultdict(list)
+        for row, grade in enumerate((products.astype(np.float32) @ alphabet.grades).astype(int).tolist()):
+            rows[tuple(grade)].append(row)
+        return {grade: products[indices] for grade, indices in rows.items()}
+
+    def _splits(self, grade: Grade) -> Iterator[tuple[Degrees, Degrees]]:
+        """How often each λ and each λ~ can appear in a product of brackets of the grade."""
+        dimension, *weights = grade
+        spare = 2 * dimension - sum(map(abs, weights))
+        if spare < 0 or spare % 2 or (2 * dimension + sum(weights)) % 4:
+            return
+        if self.alphabet.decay_current and (weights[4] > 0 or weights[5] < 0):
+            return
+        for pairs in itertools.combinations_with_replacement(range(self.alphabet.partons), spare // 2):
+            angles, squares = [max(weight, 0) for weight in weights], [max(-weight, 0) for weight in weights]
+            for leg in pairs:
+                angles[leg] += 1
+                squares[leg] += 1
+            yield tuple(angles), tuple(squares)
+
+    def _count_brackets(self, grade: Grade) -> int:
+        return sum(_count_graphs(angles) * _count_graphs(squares) for angles, squares in self._splits(grade))
+
+    def _list_brackets(self, grade: Grade) -> Exponents:
+        edges = np.concatenate(
+            [
+                np.hstack([np.repeat(left, len(right), axis=0), np.tile(right, (len(left), 1))])
+                for left, right in ((_graphs(angles), _graphs(squares)) for angles, squares in self._splits(grade))
+            ]
+        )
+        result = np.zeros((len(edges), len(self.alphabet)), np.int8)
+        result[:, : edges.shape[1]] = edges  # the alphabet starts with the brackets, in the order of the edges
+        return result
+
+
+dictionary_for = functools.lru_cache(8)(Dictionary)
+
+
+def with_cancellations(
+    alphabet: Alphabet, prefactors: Sequence[Exponents], grade: Grade, keep: int | None
+) -> Exponents:
+    """The prefactors, and what is left when composite letters other than `keep` cancel from their denominators."""
+    found = [distinct(np.array(prefactors))]
+    letters = [
+        letter for letter in np.flatnonzero((found[0] < 0).any(axis=0) & (alphabet.costs != 0)) if letter != keep
+    ]
+    steps = np.eye(len(alphabet), dtype=np.int8)
+    while letters and len(found[-1]) and sum(map(len, found)) < _MAX_PREFACTORS:
+        lower = np.concatenate([found[-1][found[-1][:, letter] < 0] + steps[letter] for letter in letters])
+        found.append(distinct(lower[lower @ alphabet.dimensions <= grade[0]]))
+    return distinct(np.concatenate(found))
+
+
+def distinct(products: Exponents) -> Exponents:
+    """The first of each row, in order."""
+    return products[np.sort(np.unique(fingerprints(products), return_index=True)[1])]
+
+
+def fingerprints(products: Exponents) -> np.ndarray:
+    """A number for each row. Different rows share one with a chance of about 2^-44, which only loses a candidate."""
+    return np.asarray(products @ _hash_weights(products.shape[-1]))
+
+
+@functools.cache
+def _hash_weights(length: int) -> np.ndarray:
+    return np.random.default_rng(0).integers(2**44, size=length).astype(float)
+
+
+def _minus(grade: Grade, other: Grade) -> Grade:
+    return tuple(map(int.__sub__, grade, other))
+
+
+def _all_products(left: Exponents, right: Exponents) -> Exponents:
+    return (left[:, None] + right[None]).reshape(-1, left.shape[1])
+
+
+def _first_edges(degrees: Degrees) -> Iterator[tuple[Degrees, Degrees]]:
+    """The ways to join the first vertex to the others, and the degrees that these have left."""
+    first, *others = degrees
+    for edges in itertools.product(*(range(min(first, degree) + 1) for degree in others)):
+        if sum(edges) == first:
+            yield edges, _minus(tuple(others), edges)
+
+
+@functools.lru_cache(500_000)
+def _count_graphs(degrees: Degrees) -> int:
+    """The number of multigraphs without loops whose vertices have these degrees."""
+    ordered = tuple(sorted(degree for degree in degrees if degree))
+    if ordered != degrees:
+        return _count_graphs(ordered)
+    return sum(_count_graphs(rest) for _, rest in _first_edges(degrees)) if degrees else 1
+
+
+@functools.lru_cache(50_000)
+def _graphs(degrees: Degrees) -> Exponents:
+    """Those graphs, as the multiplicities of the edges 12, 13, ..., 23, ..."""
+    parts = [np.zeros((0 if degrees else 1, len(degrees) * (len(degrees) - 1) // 2), np.int8)]
+    for edges, rest in _first_edges(degrees) if degrees else ():
+        if _count_graphs(rest):
+            tails = _graphs(rest)
+            parts.append(np.hstack([np.tile(np.array(edges, np.int8), (len(tails), 1)), tails]))
+    return np.concatenate(parts)

@@ -1,0 +1,63 @@
+"""Reconstruction from a source to a file. The source is compiled to black boxes, and nothing else of it is passed on."""
+
+import contextlib
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from pyvjj.engine.compiler import compile_trees
+from pyvjj.engine.evaluate import evaluate
+from pyvjj.errors import InputError
+from pyvjj.parsers.sources import Source
+from pyvjj.reconstruction.black_box import BlackBox
+from pyvjj.reconstruction.driver import checkpoint_files, reconstruct
+from pyvjj.reconstruction.result import Reconstruction, written_form
+from pyvjj.support.files import write_text
+from pyvjj.symbolic.atoms import Tree
+
+_FORMS = {".tex": "tex", ".m": "sam", ".wl": "sam", ".txt": "text"}
+
+
+def form_of(out: Path | None) -> str:
+    if out is not None and out.suffix.lower() not in _FORMS:
+        raise InputError(f"{out}: the suffix is none of {', '.join(_FORMS)}, so give the form with --to")
+    return "text" if out is None else _FORMS[out.suffix.lower()]
+
+
+def black_box_of(tree: Tree, legs: int = 6) -> BlackBox:
+    tape = compile_trees([tree])
+    tape.check_legs(legs)
+    if tape.has_imaginary_unit:
+        raise InputError("reconstruction finds rational coefficients: give the real and the imaginary part separately")
+    return partial(evaluate, tape)
+
+
+def reconstruct_source(
+    source: Source, out: Path | None, form: str, dialect: str, restart: bool, *, legs: int, **options: Any
+) -> list[Reconstruction]:
+    """The checkpoint stands beside the output, and goes once that is written."""
+    if out is not None and (out.is_dir() or not out.absolute().parent.is_dir()):
+        raise InputError(
+            f"{out}: cannot be written: " + ("it is a folder" if out.is_dir() else "its folder is missing")
+        )
+    boxes = [black_box_of(tree, legs) for tree in source.parse(legs=legs, exact=True)]
+    if out is None:
+        return reconstruct(boxes, legs=legs, **options)
+    folder = out.with_name(out.name + ".checkpoint")
+    files = checkpoint_files(folder, len(boxes))
+    if restart:
+        _remove(files)
+    try:
+        results = reconstruct(boxes, legs=legs, checkpoint=folder, **options)
+        write_text(out, written_form(results, form, dialect) + "\n")
+        _remove(files)
+    finally:
+        with contextlib.suppress(OSError):
+            folder.rmdir()  # only if it is empty
+    return results
+
+
+def _remove(files: Sequence[Path]) -> None:
+    for file in files:
+        file.unlink(missing_ok=True)

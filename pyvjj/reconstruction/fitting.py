@@ -1,0 +1,129 @@
+"""Fitting products of letters to a function, or to its leading behaviour on one pole, with few terms."""
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyvjj.errors import ReconstructionError
+from pyvjj.reconstruction.alphabet import Alphabet
+from pyvjj.reconstruction.ansatz import SPARE_POINTS
+from pyvjj.reconstruction.lifting import MAX_PRIMES, ChineseRemainders, primes, reduce_fractions
+from pyvjj.reconstruction.linear_algebra import solve
+from pyvjj.reconstruction.lines import complex_letters
+from pyvjj.reconstruction.memory import require_system
+from pyvjj.reconstruction.modular import Residues, inverse, matmul
+from pyvjj.reconstruction.products import Exponents, LetterValues
+from pyvjj.reconstruction.remainder import Equations
+from pyvjj.reconstruction.sparse import suggest_support
+from pyvjj.reconstruction.terms import Group, Term, move
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Products, each of which stands for its sum over one of some groups."""
+
+    products: Exponents
+    groups: Sequence[Group]
+    labels: NDArray[Any]  # the index of each product's group
+
+    @classmethod
+    def over(cls, group: Group, products: Exponents) -> "Candidates":
+        return cls(products, [group], np.zeros(len(products), np.intp))
+
+    @classmethod
+    def of(cls, terms: Sequence[Term]) -> "Candidates":
+        groups = list(dict.fromkeys(term.group for term in terms))
+        labels = np.array([groups.index(term.group) for term in terms])
+        return cls(np.array([term.product for term in terms]), groups, labels)
+
+    def __len__(self) -> int:
+        return len(self.products)
+
+    def __getitem__(self, index: Any) -> "Candidates":
+        return Candidates(self.products[index], self.groups, self.labels[index])
+
+    def __add__(self, other: "Candidates") -> "Candidates":
+        groups = list(dict.fromkeys([*self.groups, *other.groups]))
+        labels = [np.array([groups.index(group) for group in part.groups])[part.labels] for part in (self, other)]
+        return Candidates(np.concatenate([self.products, other.products]), groups, np.concatenate(labels))
+
+
+@dataclass(frozen=True)
+class Target:
+    """A function, or with a `pole` the coefficient of that letter to the power -`order`."""
+
+    alphabet: Alphabet
+    equations: Callable[[int, int], Equations]  # from a prime and a number of points
+    prime: int
+    pole: int | None = None
+    order: int = 0
+
+    def values(self, candidates: Candidates, letters: LetterValues) -> NDArray[Any]:
+        """[candidate, point]."""
+        result = self._leading(candidates.products, letters)
+        for label, group in enumerate(candidates.groups):
+            rows = np.flatnonzero(candidates.labels == label)
+            for image in group:
+                moved, signs = move(self.alphabet, candidates.products[rows], image)
+                if self.pole is not None:
+                    signs = signs * (moved[:, self.pole] == -self.order)
+                letters.add_products(result, rows, moved, signs)
+        return result
+
+    def _leading(self, products: Exponents, letters: LetterValues) -> NDArray[Any]:
+        values = letters.products(products)
+        if self.pole is not None:
+            values[products[:, self.pole] != -self.order] = 0
+        return values
+
+    def fit(self, candidates: Candidates, rank: int | None = None) -> list[Term] | None:
+        """Exact terms from the first candidates that suffice, confirmed modulo a further prime. None if none do."""
+        solution = self._solve(candidates, self.prime, rank or len(candidates))
+        if solution is None:
+            return None
+        candidates, known = candidates[solution != 0], ChineseRemainders()
+        known.add(solution[solution != 0], self.prime)
+        for prime in itertools.islice(primes(self.prime - 1), MAX_PRIMES):
+            guess = known.guess()
+            if guess is not None:
+                letters, wanted = self.equations(prime, 2)
+                if np.array_equal(
+                    matmul(self.values(candidates, letters).T, reduce_fractions(guess, prime), prime), wanted
+                ):
+                    groups = [candidates.groups[label] for label in candidates.labels]
+                    return list(map(Term, guess, candidates.products, groups))
+            solution = self._solve(candidates, prime, len(candidates))
+            if solution is None:
+                return None
+            known.add(solution, prime)
+        raise ReconstructionError(f"the coefficients do not settle on rational numbers within {MAX_PRIMES} primes")
+
+    def _solve(self, candidates: Candidates, prime: int, rank: int) -> Residues | None:
+        require_system(rank, len(candidates))
+        letters, wanted = self.equations(prime, rank + SPARE_POINTS)
+        return solve(self.values(candidates, letters).T, wanted, prime)
+
+    def shorten(self, terms: list[Term], candidates: Candidates, costs: NDArray[Any], rank: int) -> list[Term] | None:
+        """The same function in at most as many terms, if they are found. The search uses `rank` real equations."""
+        order = np.argsort(costs, kind="stable")
+        letters, wanted = self.equations(self.prime, 2)
+        probes = np.vstack([wanted, self.values(candidates, letters)[order]]).astype(np.int64)
+        directions = probes[:, 0] * inverse(probes[:, 1], self.prime) % self.prime
+        for single in np.flatnonzero(directions[1:] == directions[0])[:3]:
+            if found := self.fit(candidates[order[single : single + 1]]):
+                return found
+        unique = np.unique(directions[1:], return_index=True)[1]
+        kept = order[unique[probes[1 + unique, 1] != 0]]
+        if len(terms) == 1 or not len(kept):
+            return None
+        candidates, points = candidates[kept], complex_letters(self.alphabet, self.pole, rank // 2 + 4)
+        largest = max(abs(term.coefficient) for term in terms)
+        numbers = np.array([term.coefficient / largest for term in terms], float)
+        own = Candidates.of(terms)
+        support = suggest_support(self.values(candidates, points), numbers @ self.values(own, points), costs[kept])
+        found = self.fit(candidates[support[: 2 * rank]] + own)
+        return found if found and len(found) <= len(terms) else None

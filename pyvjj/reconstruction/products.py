@@ -1,0 +1,122 @@
+"""Values of products of letters, each given as a row of exponents, modulo a prime or in complex doubles."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyvjj.reconstruction.modular import Residues, scalar_inverse
+from pyvjj.support.jit import inlined, kernel
+
+Exponents = NDArray[np.int8]  # [product, letter], or [letter] for one product
+
+
+class LetterValues:
+    """The letters at some points: `values[letter, point]`, modulo `prime`, or complex if that is None."""
+
+    def __init__(self, values: NDArray[Any], prime: int | None) -> None:
+        self.prime = prime
+        self.values = np.ascontiguousarray(values, complex if prime is None else np.int32)
+        self._inverses = np.empty_like(self.values)  # only the rows of denominators are ever touched
+        self._inverted = np.zeros(len(values), bool)
+
+    def __len__(self) -> int:
+        return int(self.values.shape[1])
+
+    def products(self, exponents: Exponents) -> NDArray[Any]:
+        """An array [product, point]."""
+        result = np.zeros((len(exponents), len(self)), self.values.dtype)
+        self.add_products(result, np.arange(len(exponents)), exponents, np.ones(len(exponents), np.int64))
+        return result
+
+    def add_products(self, result: NDArray[Any], rows: Residues, exponents: Exponents, signs: Residues) -> None:
+        """result[rows] += signs * products, for signs of 1, -1 or 0."""
+        exponents, signs = np.ascontiguousarray(exponents, np.int8), signs.astype(np.int64)
+        for letter in np.flatnonzero((exponents.min(axis=0, initial=0) < 0) & ~self._inverted):
+            if self.prime is None:
+                self._inverses[letter] = 1 / self.values[letter]
+            else:
+                _invert(self.values[letter], self.prime, self._inverses[letter])
+            self._inverted[letter] = True
+        if self.prime is None:
+            _add_complex(exponents, signs, self.values, self._inverses, rows, result)
+        else:
+            _add_residues(exponents, signs, self.values, self._inverses, rows, result, self.prime)
+
+    def product(self, exponents: Exponents) -> Residues:
+        return self.products(exponents[None])[0].astype(np.int64)
+
+
+@inlined
+def multiply(left: int, right: int, prime: int) -> int:
+    """The product modulo a prime below 2^31. The quotient is guessed in floating point, so that loops vectorise."""
+    quotient = np.int64(float(left) * float(right) * (1.0 / prime) + 0.5)
+    rest = np.int64(left) * np.int64(right) - quotient * prime
+    return int(rest + prime if rest < 0 else rest)
+
+
+@kernel
+def _invert(values: Residues, prime: int, inverses: Residues) -> None:
+    """Montgomery's trick: one inversion for all. Zero stays zero."""
+    running = 1
+    for index in range(len(values)):
+        inverses[index] = running
+        if values[index]:
+            running = running * values[index] % prime
+    running = scalar_inverse(running, prime)
+    for index in range(len(values) - 1, -1, -1):
+        if values[index]:
+            inverses[index] = running * inverses[index] % prime
+            running = running * values[index] % prime
+        else:
+            inverses[index] = 0
+
+
+@kernel
+def _add_residues(
+    exponents: Exponents,
+    signs: Residues,
+    values: Residues,
+    inverses: Residues,
+    rows: Residues,
+    result: Residues,
+    prime: int,
+) -> None:
+    product = np.empty(values.shape[1], np.int32)
+    for index in range(len(rows)):
+        if signs[index]:
+            product.fill(signs[index] % prime)
+            for letter in range(exponents.shape[1]):
+                power = exponents[index, letter]
+                for _ in range(abs(power)):
+                    source = values[letter] if power > 0 else inverses[letter]
+                    for point in range(len(product)):
+                        product[point] = multiply(product[point], source[point], prime)
+            target = result[rows[index]]
+            for point in range(len(product)):
+                value = np.int64(target[point]) + product[point]
+                target[point] = value - prime if value >= prime else value
+
+
+@kernel
+def _add_complex(
+    exponents: Exponents,
+    signs: Residues,
+    values: NDArray[Any],
+    inverses: NDArray[Any],
+    rows: Residues,
+    result: NDArray[Any],
+) -> None:
+    product = np.empty(values.shape[1], np.complex128)
+    for index in range(len(rows)):
+        if signs[index]:
+            product.fill(signs[index])
+            for letter in range(exponents.shape[1]):
+                power = exponents[index, letter]
+                for _ in range(abs(power)):
+                    source = values[letter] if power > 0 else inverses[letter]
+                    for point in range(len(product)):
+                        product[point] *= source[point]
+            target = result[rows[index]]
+            for point in range(len(product)):
+                target[point] += product[point]

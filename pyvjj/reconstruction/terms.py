@@ -1,0 +1,91 @@
+"""Terms: a rational number times a product of letters, together with its images under some symmetries."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pyvjj.reconstruction.alphabet import Alphabet
+from pyvjj.reconstruction.lifting import reduce_fractions
+from pyvjj.reconstruction.modular import matmul
+from pyvjj.reconstruction.products import Exponents, LetterValues
+
+
+class Image(NamedTuple):
+    """A relabelling with a sign, as a symmetry line of the published files."""
+
+    permutation: tuple[int, ...]
+    conjugate: bool
+    sign: int
+
+    def after(self, other: "Image") -> "Image":
+        permutation = tuple(self.permutation[leg - 1] for leg in other.permutation)
+        return Image(permutation, self.conjugate != other.conjugate, self.sign * other.sign)
+
+
+Group = tuple[Image, ...]  # sorted, and without the identity
+
+
+class Term(NamedTuple):
+    coefficient: Fraction
+    product: Exponents
+    group: Group = ()
+
+
+def move(alphabet: Alphabet, products: Exponents, image: Image) -> tuple[Exponents, NDArray[Any]]:
+    """The images of products, and their signs: 0 where the alphabet lacks the image of a letter."""
+    letters, signs = alphabet.action(image.permutation, image.conjugate)
+    sources = np.zeros(len(alphabet), np.intp)
+    sources[letters[letters >= 0]] = np.flatnonzero(letters >= 0)
+    moved = products.take(sources, axis=1)
+    moved[:, letters[sources] != np.arange(len(alphabet))] = 0
+    is_odd = products[:, signs < 0].sum(axis=1) & 1
+    return moved, image.sign * (1 - 2 * is_odd) * ~products[:, letters < 0].any(axis=1)
+
+
+def within(alphabet: Alphabet, products: Exponents, group: Group, denominator: Exponents) -> Exponents:
+    """The products whose images all have denominators that divide the given one."""
+    for image in group:
+        moved, signs = move(alphabet, products, image)
+        products = products[(signs != 0) & (moved >= -denominator).all(axis=1)]
+    return products
+
+
+def expand(alphabet: Alphabet, terms: Iterable[Term]) -> list[Term]:
+    """The same sum, with every image a term of its own."""
+    plain = []
+    for term in terms:
+        plain.append(Term(term.coefficient, term.product))
+        for image in term.group:
+            moved, signs = move(alphabet, term.product[None], image)
+            plain.append(Term(term.coefficient * int(signs[0]), moved[0]))
+    return plain
+
+
+def collect(alphabet: Alphabet, terms: Iterable[Term]) -> list[Term]:
+    """Add up like terms. One that is its own image loses its group."""
+    sums: dict[tuple[bytes, Group], Fraction] = defaultdict(Fraction)
+    for term in terms:
+        images = expand(alphabet, [term])
+        if all(np.array_equal(image.product, term.product) for image in images):
+            term = Term(sum((image.coefficient for image in images), Fraction()), term.product)
+        sums[term.product.tobytes(), term.group] += term.coefficient
+    return [Term(number, np.frombuffer(key, np.int8), group) for (key, group), number in sums.items() if number]
+
+
+def total(alphabet: Alphabet, terms: Sequence[Term], letters: LetterValues) -> NDArray[Any]:
+    """The sum of the terms at each point."""
+    plain = expand(alphabet, terms)
+    result = np.zeros(len(letters), complex if letters.prime is None else np.int64)
+    for start in range(0, len(plain), 64):
+        numbers = [term.coefficient for term in plain[start : start + 64]]
+        values = letters.products(np.array([term.product for term in plain[start : start + 64]]))
+        if letters.prime is None:
+            result += np.array(numbers, float) @ values
+        else:
+            result += matmul(reduce_fractions(numbers, letters.prime)[None], values, letters.prime)[0]
+            result %= letters.prime
+    return result

@@ -111,9 +111,13 @@ def check_certificate(
     certificate: Certificate | str | os.PathLike[str], *, time_limit: float | None = 600
 ) -> list[str]:
     """What is wrong with a certificate or its file. An empty list means that it proves its verdict."""
+    if isinstance(certificate, dict):
+        return faults_of(certificate, "certificate", time_limit)
+    return faults_of(read_certificate(certificate), str(certificate), time_limit)
+
+
+def faults_of(content: Certificate, source: str, time_limit: float | None) -> list[str]:
     deadline = Deadline(time_limit)
-    content = certificate if isinstance(certificate, dict) else read_certificate(certificate)
-    source = "certificate" if content is certificate else str(certificate)
     if content.get("format") != FORMAT:
         raise ParseError("this is not a certificate of pyvjj", source)
     if content.get("version") != VERSION:
@@ -137,7 +141,10 @@ def _entry(content: Any, key: str, kind: type, item: type | None = None) -> Any:
 def _examine(content: Certificate, deadline: Deadline, nested: bool = False) -> tuple[Equations, list[str]]:
     """The ideal that the certificate speaks of, and the hypotheses that fail."""
     ring = SpinorRing(_entry(content, "legs", int), _entry(content, "decay_current", bool))
-    trees = [parse_expression(text, source="a generator") for text in _entry(content, "generators", list, str)]
+    trees = [
+        parse_expression(text, source="a generator", legs=ring.legs, exact=True)
+        for text in _entry(content, "generators", list, str)
+    ]
     equations = Equations(ring, tuple(member for tree in trees for member in ring.components(tree, deadline)))
     verdict = _entry(content, "verdict", str)
     if verdict == "not prime" and not nested:

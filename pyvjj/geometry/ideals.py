@@ -28,9 +28,9 @@ Spinorial = Any  # text, or a tree
 Orders = Mapping[Spinorial, int] | None
 
 
-def _tree(expression: Spinorial) -> Tree:
+def _tree(expression: Spinorial, legs: int) -> Tree:
     if isinstance(expression, str):
-        return parse_expression(expression, source=repr(expression[:60]))
+        return parse_expression(expression, source=repr(expression[:60]), legs=legs, exact=True)
     if isinstance(expression, symengine.Basic):
         return expression
     if type(expression) is int:
@@ -52,7 +52,7 @@ class Ideal:
         if len(generators) == 1 and isinstance(generators[0], list | tuple):
             generators = tuple(generators[0])
         self._time_limit = time_limit
-        self._trees: tuple[Tree, ...] | None = tuple(map(_tree, generators))
+        self._trees: tuple[Tree, ...] | None = tuple(_tree(generator, legs) for generator in generators)
         self._equations = Equations(
             ring, tuple(member for tree in self._trees for member in ring.components(tree, deadline))
         )
@@ -64,8 +64,9 @@ class Ideal:
         """As spinor expressions."""
         if self._trees is None:
             ring, deadline = self._ring, self._deadline()
-            trees = covariant_generators(ring, self._explicit.polynomials, deadline)
-            if len(trees) > 1 and not self._residual_of:
+            given = self._residual_of[0].generators if self._residual_of else ()
+            trees = [*given, *covariant_generators(ring, self._explicit.polynomials[len(given) :], deadline)]
+            if len(trees) > 1 and not given:
                 groups = ", ".join(ideal_text(ring.components(tree, deadline)) for tree in trees)
                 needed = ring.ask(f"neededGroups(list({groups}))", deadline).split(",")
                 trees = [tree for tree, flag in zip(trees, needed, strict=True) if flag == "1"]
@@ -85,7 +86,7 @@ class Ideal:
     def contains(self, expression: Spinorial, *, power: int = 1, orders: Orders = None) -> bool:
         """Membership, exactly, in the symbolic power. `orders={D: 2}` takes it with an auxiliary root of D."""
         deadline = self._deadline()
-        members = self._ring.components(_tree(expression), deadline)
+        members = self._components(expression, deadline)
         return symbolic_powers.in_symbolic_power(self._equations, members, power, self._orders(orders), deadline)
 
     def __contains__(self, expression: Spinorial) -> bool:
@@ -126,9 +127,9 @@ class Ideal:
         """The ideal of those members that can be written without some spinors, such as "λ5" and "λ~6"."""
         variables = []
         for spinor in spinors:
-            members = self._ring.components(_tree(spinor), self._deadline())
+            members = self._components(spinor, self._deadline())
             if not members or not all(member in self._ring.context.gens() for member in members):
-                raise InputError(f"{to_text(_tree(spinor))} is no single spinor, such as λ5 or λ~6")
+                raise InputError(f"{str(spinor)[:60]} is no single spinor, such as λ5 or λ~6")
             variables += members
         return (
             self._computed(f"elimination({self._explicit.text}, {ideal_text([product(variables)])}[1])")
@@ -208,7 +209,12 @@ class Ideal:
                 f"a valuation needs a prime ideal, and this one is {primality.verdict}: {primality.reason}"
             )
         return valuations.valuation(
-            self._equations, _tree(expression), field or PAdics(), self._orders(orders), seed, self._deadline()
+            self._equations,
+            _tree(expression, self._ring.legs),
+            field or PAdics(),
+            self._orders(orders),
+            seed,
+            self._deadline(),
         )
 
     def __repr__(self) -> str:
@@ -238,6 +244,9 @@ class Ideal:
     def _deadline(self) -> Deadline:
         return Deadline(self._time_limit)
 
+    def _components(self, expression: Spinorial, deadline: Deadline) -> tuple[Polynomial, ...]:
+        return self._ring.components(_tree(expression, self._ring.legs), deadline)
+
     def _same_ring(self, other: "Ideal") -> "Ideal":
         if not isinstance(other, Ideal):
             raise InputError(f"{str(other)[:60]} is not an Ideal")
@@ -249,7 +258,7 @@ class Ideal:
         pairs = []
         for expression, order in (orders or {}).items():
             symbolic_powers.check_power(order)
-            pairs += [(member, order) for member in self._ring.components(_tree(expression), self._deadline())]
+            pairs += [(member, order) for member in self._components(expression, self._deadline())]
         return pairs
 
     def _made_of(

@@ -51,4 +51,4 @@ def explicit(equations: Equations, deadline: Deadline) -> Equations:
         return equations
     primes = ", ".join(prime.text for prime in equations.removed)
     polynomials = equations.ring.compute(f"residual({equations.text}, intersection(list({primes})))", deadline)
-    return Equations(equations.ring, polynomials, height=equations.height)
+    return Equations(equations.ring, equations.polynomials + polynomials, height=equations.height)

@@ -8,6 +8,7 @@ that root is free on 1, r, ..., r^(m-1), so no elimination is needed: I^k gives 
 generators whose orders add up to k or more.
 """
 
+import contextlib
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -76,7 +77,8 @@ def _link(equations: Equations, orders: Orders, deadline: Deadline) -> Link | No
         raise InputError("an expression that is given an order must be in the ideal")
     if codimension in (1, 2) and ring.legs >= 6:
         # Points are cheap here, and finding one refuses an ideal that is not radical.
-        points_near(equations, 1, PAdics(digits=2), (), np.random.default_rng(0), deadline)
+        with contextlib.suppress(UndecidedError):
+            points_near(equations, 1, PAdics(digits=2), (), np.random.default_rng(0), deadline)
     if len(equations.polynomials) == codimension and not orders:
         return Link(equations.polynomials)
     if equations.is_homogeneous and all(map(is_homogeneous, ordered)) and len(ordered) <= codimension:

@@ -4,11 +4,15 @@ Only exact numbers and known symbols are printed, so the output is safe to hand 
 """
 
 import functools
+import itertools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from pyvjj.errors import InputError
+import symengine
+
+from pyvjj.errors import InputError, LimitError
+from pyvjj.support.limits import MAX_EXPANDED_TERMS
 from pyvjj.support.permutations import Permutation, permutation_images
 from pyvjj.symbolic.atoms import OPEN, Atom, Chain, Gram, Mandelstam, Momentum, Tree, atom_of, momentum_text
 from pyvjj.symbolic.fold import base_and_exponent, exact_parts, factors_of, terms_of
@@ -19,6 +23,7 @@ DIALECTS = ("native", "antares")
 # A permutation, whether to conjugate, and a sign.
 Rule = tuple[Permutation, bool, int]
 
+_ATOMS_IN_ABRIDGED_SUM = 60
 _PREAMBLE = r"""\documentclass[varwidth=200cm, border=5pt]{standalone}
 \usepackage{mathtools}
 \usepackage{unicode-math}
@@ -125,6 +130,39 @@ class _Printer:
         return "".join(term.sign + self._inline(term) for term in (first, *rest)).removeprefix("+")
 
 
+class _AbridgingPrinter(_Printer):
+    """Of a long sum it prints the shortest terms, and counts the others."""
+
+    def __init__(self, notation: _Notation, omission: str) -> None:
+        super().__init__(notation)
+        self._omission, self._size = omission, _sizes()
+
+    def sum(self, tree: Tree) -> str:
+        terms = sorted(terms_of(tree), key=self._size)
+        sizes = itertools.accumulate(map(self._size, terms))
+        shown = max(1, sum(size <= _ATOMS_IN_ABRIDGED_SUM for size in sizes))
+        if shown == len(terms):
+            return super().sum(tree)
+        return super().sum(symengine.Add(*terms[:shown])) + self._omission.format(len(terms) - shown)
+
+
+def _sizes() -> Callable[[Tree], int]:
+    """A count of the leaves that printing would write."""
+
+    @functools.cache
+    def size(node: Tree) -> int:
+        return sum(map(size, node.args)) or 1
+
+    return size
+
+
+def _printer_for(tree: Tree, notation: _Notation) -> _Printer:
+    # A remainder names each basis function hundreds of times, and holds it once.
+    if _sizes()(tree) > MAX_EXPANDED_TERMS:
+        raise LimitError(f"written out, it has over {MAX_EXPANDED_TERMS} factors: print its coefficients, or export it")
+    return _Printer(notation)
+
+
 def _plain_atom(atom: Atom) -> str:
     if not isinstance(atom, Chain) or OPEN not in atom.legs:
         return atom.name
@@ -164,21 +202,26 @@ _LATEX = _Notation(_latex_atom, power="^{{{}}}", fraction=r"\frac{{{}}}{{{}}}")
 _ANTARES = _Notation(_plain_atom, power="^{{{}}}", for_antares=True)
 
 
-def to_text(tree: Tree) -> str:
-    return _Printer(_PLAIN).sum(tree)
+def to_text(tree: Tree, *, abridged: bool = False) -> str:
+    return (_AbridgingPrinter(_PLAIN, " + … ({} more)") if abridged else _printer_for(tree, _PLAIN)).sum(tree)
 
 
-def to_latex(tree: Tree) -> str:
+def to_latex(tree: Tree, *, abridged: bool = False) -> str:
     """For a paper or a notebook: it needs no package."""
-    return _Printer(_LATEX).sum(tree)
+    omission = r" + \dots\,(\text{{{} more}})"
+    return (_AbridgingPrinter(_LATEX, omission) if abridged else _printer_for(tree, _LATEX)).sum(tree)
 
 
 def to_sam(tree: Tree, dialect: str = "native") -> str:
-    """ "native" is Spab[1, Sm[2] + Sm[3], 4], as S@M itself writes; "antares" is Spab[Sp[1], {Sp[2], Sp[3]}, Sp[4]]."""
+    """Native: Spab[1, Sm[2] + Sm[3], 4]. As antares writes it: Spab[Sp[1], {Sp[2], Sp[3]}, Sp[4]]."""
     if dialect not in DIALECTS:
         raise InputError(f"the dialect is {' or '.join(DIALECTS)}, not {dialect!r}")
     atom = functools.partial(_mathematica_atom, dialect=dialect)
-    return _Printer(_Notation(atom, times="*", imaginary_unit="I")).sum(tree)
+    return _printer_for(tree, _Notation(atom, times="*", imaginary_unit="I")).sum(tree)
+
+
+def to_sam_list(trees: Sequence[Tree], dialect: str = "native") -> str:
+    return "{\n" + ",\n".join(to_sam(tree, dialect) for tree in trees) + "\n}"
 
 
 def to_tex(*trees: Tree) -> str:
@@ -193,16 +236,16 @@ def tex_document(blocks: Iterable[tuple[Tree, Sequence[Rule]]]) -> str:
 
 
 def _document(functions: Iterable[Iterable[tuple[Tree, Sequence[Rule]]]]) -> str:
-    printer, bodies = _Printer(_ANTARES), []
+    bodies = []
     for blocks in functions:
-        lines = [line for tree, rules in blocks if tree != 0 for line in _block_lines(printer, tree, rules)]
+        lines = [line for tree, rules in blocks if tree != 0 for line in _block_lines(tree, rules)]
         body = "+\\\\\n".join(lines) or r"\text{The requested quantity is identically zero.}"
         bodies.append(f"\\begin{{my}}\n$\\begin{{gathered}}\n{body}\n\\end{{gathered}}$\n\\end{{my}}\n")
     return _PREAMBLE + "".join(bodies) + "\\end{document}"
 
 
-def _block_lines(printer: _Printer, tree: Tree, rules: Sequence[Rule]) -> list[str]:
-    lines = []
+def _block_lines(tree: Tree, rules: Sequence[Rule]) -> list[str]:
+    printer, lines = _printer_for(tree, _ANTARES), []
     for part in terms_of(tree):
         (term,) = printer.terms(part)
         above = printer.numerator(part, term)

@@ -11,6 +11,12 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print one JS
 data_option = click.option(
     "--data", type=click.Path(path_type=Path), metavar="FOLDER", help="The folder of the published files."
 )
+dialect_option = click.option(
+    "--dialect",
+    type=click.Choice(["native", "antares"]),
+    default="native",
+    help="Of S@M: Spab[1, Sm[2] + Sm[3], 4], or Spab[Sp[1], {Sp[2], Sp[3]}, Sp[4]].",
+)
 
 
 def example(*lines: str) -> str:

@@ -8,4 +8,4 @@ MAX_EXPONENT = 1000
 MAX_CHAIN_LENGTH = 32
 MAX_NUMBER_DIGITS = 4000  # of a number in a file, or of a power of one
 MAX_DIGITS = 2000  # of working precision
-MAX_EXPANDED_TERMS = 5_000_000  # of an expression with its symmetry lines written out
+MAX_EXPANDED_TERMS = 5_000_000  # of an expression that is multiplied out, or printed

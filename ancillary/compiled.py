@@ -1,0 +1,43 @@
+"""Sources compiled to tapes, which the cache keeps under a key made from their text."""
+
+import os
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from pyvjj.ancillary.published import SPACES, PublishedData
+from pyvjj.engine.compiler import compile_trees
+from pyvjj.engine.tape import Tape
+from pyvjj.errors import PyvjjWarning
+from pyvjj.parsers.sources import Source
+from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
+
+_SHORTEST_TO_CACHE = 5000  # characters
+
+
+def open_source(source: str | os.PathLike[str], data: str | os.PathLike[str] | None = None) -> Source:
+    """An expression, a file, a basis folder, or a published basis or coefficient: "quarks_nmhv/coeff_3.tex"."""
+    if isinstance(source, str) and not os.path.exists(source) and source.partition("/")[0] in SPACES:
+        space, _, file = source.partition("/")
+        published = PublishedData(data)
+        published.key(space, "basis")  # checks the files
+        return Source.open(Path(published.folder(space), file))
+    return Source.open(source)
+
+
+def compile_source(source: Source, *, legs: int, exact: bool) -> Tape:
+    def build() -> Arrays:
+        with warnings.catch_warnings(record=True) as notes:
+            warnings.simplefilter("always", PyvjjWarning)
+            arrays = compile_trees(source.parse(legs=legs, exact=exact)).to_arrays()
+        return arrays | {"has_decimals": np.array(bool(notes))}
+
+    if sum(map(len, source.texts.values())) < _SHORTEST_TO_CACHE:
+        arrays = build()
+    else:
+        code = source_key("pyvjj.parsers", "pyvjj.symbolic", "pyvjj.engine")
+        arrays = cached_arrays("tapes", content_key(source.texts, legs, code), build)
+    if arrays["has_decimals"]:
+        source.parse(legs=legs, exact=exact)  # to give its note, or to refuse it
+    return Tape.from_arrays(arrays)

@@ -1,0 +1,1 @@
+"""Expressions as users handle them: loading, evaluating and testing. Private: import from `pyvjj`."""

@@ -15,11 +15,12 @@ from pyvjj.parsers.records import Fault, Record
 from pyvjj.parsers.tables import Row, split_cells
 from pyvjj.support.extras import require
 
-_ROOT = re.compile(r"^[^#%\n<]*+(?:<[?!][^<>]*+>\s*+)*+<(?:\w++:)?LesHouchesEvents\b", re.MULTILINE)
+_ROOT = re.compile(r'^(?:[^#%"\n<]|<[?!][^>\n]*+>)*+<(?:\w++:)?LesHouchesEvents\b', re.MULTILINE)
 _TAG = re.compile(r"(<!--|-->|<!\[CDATA\[|\]\]>|</?[A-Za-z][^<>]*+>?)")
 _TAG_NAME = re.compile(r"<(/?)(?:\w+:)?([\w-]+)")
 _IGNORED_UNTIL = {"<!--": "-->", "<![CDATA[": "]]>", "header": "/header"}
 _MOST_ROWS = 1000  # of one event
+_LONGEST_ROW = 20_000
 _EVENT_CELLS, _PARTICLE_CELLS = 6, 13
 _MOMENTUM_COLUMNS = (9, 6, 7, 8)
 _INCOMING, _OUTGOING = -1, 1
@@ -36,7 +37,12 @@ def les_houches_records(lines: Iterable[str], source: str) -> Iterator[Record | 
     start, is_open, in_body = 0, False, False
     for number, column, piece, tag in _pieces(lines):
         if tag is None:
-            if rows is not None and in_body and len(rows) <= _MOST_ROWS and (cells := split_cells(piece)):
+            if (
+                rows is not None
+                and in_body
+                and len(rows) <= _MOST_ROWS
+                and (cells := split_cells(piece[:_LONGEST_ROW]))
+            ):
                 rows.append(Row(number, piece, cells, False, column))
             continue
         if rows is not None and tag in ("/event", "event", "/LesHouchesEvents", "LesHouchesEvents"):

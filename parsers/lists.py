@@ -27,6 +27,7 @@ _KEY = re.compile(rf"({_STRING} | [A-Za-z_]\w*+) \s*+ :", re.VERBOSE)
 _WORD = r"""(?: [-+]\s*\n | \\\n | /(?![/*]) | \([^\s(),*]++\) | [^][{}(),;"'\#%/\n\\] )++"""
 _SCALAR = re.compile(rf"({_STRING}) | {_WORD}", re.VERBOSE)
 _LIST_OF_LISTS = re.compile(rf".{_GAP.pattern}[][{{}}(]", re.DOTALL)
+_ASSIGNMENT = r"[A-Za-z$][\w$]*+(?:\[\w*+\])?+\s*+:?=(?=\s*+[\[{])"
 _PLAIN_CELL = r"""\s*+(?:[-+.0-9eE]++|"[-+.0-9eE]++")\s*+"""
 _PLAIN_CELLS = rf"{_PLAIN_CELL}(?:,{_PLAIN_CELL}){{0,99}}+"
 _PLAIN_LIST = re.compile(rf"\[{_PLAIN_CELLS}\]|\{{{_PLAIN_CELLS}\}}")
@@ -124,7 +125,13 @@ class ListReader:
                 yield Item(*self.place(), self.read())
             else:
                 raise self._expected("a list")
-            self.take(",;")
+            self.end_statement()
+
+    def end_statement(self) -> None:
+        """Move past what parts two outermost lists, as in `p1 = {...}; p2 = {...}`."""
+        self.take(",;")
+        if self.peek() and (assignment := re.compile(_ASSIGNMENT).match(self._text, self._position)):
+            self._position = assignment.end()
 
     def take(self, characters: str) -> bool:
         """Move past the next character if it is one of these."""
@@ -222,11 +229,9 @@ def with_header(items: Iterator[Item], titles: list[Row]) -> tuple[Iterator[Item
     return itertools.chain([first], items), titles
 
 
-_TITLE = r"""(?![-+]?\.?[0-9]\S*[\s,;]+[-+]?\.?[0-9])[^][{}(\s][^\n]*+"""
+_TITLE = r"""(?!/\*|[-+]?\.?[0-9][^\s,;]*+[\s,;]++[-+]?\.?[0-9])[^][{}(\s][^\n]*+"""
 _OPENING = re.compile(
-    r"""(?: \s++ | \(\*.*?\*\) | /\*.*?\*/ | (?:\#|%|//)[^\n]*+
-          | [A-Za-z$][\w$]*+ (?:\[\w*+\])?+ \s*+ :?= (?=\s*+[\[{])  """  # momenta = {...}
-    rf"| {_TITLE} )*+"
+    rf"(?: \s++ | \(\*.*?\*\) | /\*.*?\*/ | (?:\#|%|//)[^\n]*+ | {_ASSIGNMENT} | {_TITLE} )*+"
     r"""(?= [\[{] \s*+ (?: [-+0-9.\[\]{}("'\#/] | \w++\s*+: ) )""",
     re.VERBOSE | re.DOTALL,
 )

@@ -32,7 +32,7 @@ class PointLists:
             else:
                 items = reader.list_items() if reader.at_list_of_lists() else reader.outer_items()
                 yield from self._points(items, 4, reader.titles)
-            reader.take(",;")
+            reader.end_statement()
 
     def _object(self) -> Iterator[Record | Fault]:
         reader, seen = self._reader, set()

@@ -5,12 +5,15 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from pyvjj.errors import ParseError
+from pyvjj.errors import LimitError, ParseError
 from pyvjj.parsers.numbers import looks_like_number
+
+MAX_COLUMNS = 1000
+MAX_TITLE_LINES = 100_000
 
 _COMMENT = re.compile(r"#|%|!|//|\(\*")
 _PLAIN_ROW = re.compile(r"[-+./0-9eE ]*+")
-_UNIT = re.compile(r"\s*(?:\[[^][]{0,20}\]|\([A-Za-z/^2]{1,9}\)|/ ?[MGT]eV(?:/c)?)")
+_UNIT = re.compile(r" ?(?:\[[^][]{0,20}\]|\([A-Za-z/^2]{1,9}\)|/ ?[MGT]eV(?:/c)?)")
 _GROUPED = re.compile(r"[-+]?[0-9]{1,3}([.,' ])[0-9]{3}(?:\1[0-9]{3})*+(?!\1)[.,][0-9]++")  # 1.234,5 or 1,234.5
 _KEPT_TITLES = 20
 
@@ -24,10 +27,10 @@ class Row(NamedTuple):
 
     def column(self, cell: int) -> int:
         """Where a cell starts in the line; its end if there is no such cell."""
-        start = end = 0
+        text, start, end = self.text.replace(",", "."), 0, 0
         for content in self.cells[: cell + 1]:
-            found = re.compile(re.escape(content).replace(r"\.", "[.,]")).search(self.text, end)
-            start, end = found.span() if found else (end, end)
+            found = text.find(content.replace(",", "."), end)
+            start, end = (found, found + len(content)) if found >= 0 else (end, end)
         return (start if cell < len(self.cells) else end) + self.start
 
     def is_numeric(self) -> bool:
@@ -52,20 +55,29 @@ class Table:
         headers = [title.cells for title in self.titles]
         after_gap = False
         for number, line in self._lines:
-            cells = split_cells(line)
-            if cells and cells not in headers:  # joined files repeat their header
+            if line and (cells := self._cells(number, line)) and cells not in headers:  # joined files repeat theirs
                 yield Row(number, line, cells, after_gap)
-            after_gap = not cells or cells in headers
+                after_gap = False
+            else:
+                after_gap = True
 
     def error(self, cause: str, row: Row, cell: int | None = None) -> ParseError:
         return ParseError(cause, self.source, row.line, None if cell is None else row.column(cell))
 
+    def _cells(self, number: int, line: str) -> list[str]:
+        cells = split_cells(line)
+        if len(cells) > MAX_COLUMNS:
+            raise LimitError(f"{self.source}, line {number}: a table may have at most {MAX_COLUMNS} columns")
+        return cells
+
     def _find_first_row(self) -> Row | None:
         for number, line in self._lines:
-            row = Row(number, line, split_cells(line), True)
+            if number > MAX_TITLE_LINES:
+                raise LimitError(f"{self.source}: no row of numbers stands in the first {MAX_TITLE_LINES} lines")
+            row = Row(number, line, self._cells(number, line), True)
             if row.is_numeric():
                 return row
-            words = split_cells(_UNIT.sub("", line.lstrip("#%!/(* \t").removesuffix("*)")))
+            words = split_cells(_UNIT.sub("", line[: 20 * MAX_COLUMNS].lstrip("#%!/(* \t").removesuffix("*)")))
             if words:
                 self.titles = [*self.titles[-_KEPT_TITLES:], Row(number, line, words, True)]
         return None

@@ -24,7 +24,7 @@ UNDECODED = "\ufffd"  # stands for a byte of some legacy code page
 ENCODING_ADVICE = "the file is neither UTF-8 nor UTF-16: save it as UTF-8"
 
 _BLOCK_BYTES = 2**18
-_SMALL_STREAM_BYTES = 2**24
+_SMALL_STREAM_BYTES = 2**22
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

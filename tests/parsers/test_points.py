@@ -81,6 +81,7 @@ NOTATIONS = {
     "list with a header": '{{"px", "py", "pz", "E"}, ' + listed(order=(1, 2, 3, 0))[1:],
     "list with a header in a comment": "(* {px, py, pz, E} *)\n" + listed(order=(1, 2, 3, 0)),
     "list with no outer braces": table(", ", row="{{{}}}\n"),
+    "a list for each leg": table(", ", row="p{n} = {{{}}};\n"),
     "json numbers": json.dumps({"other": {"momenta": [{}, []]}, "momenta": CELLS})
     .replace('"-', "-")
     .replace('"1', "1")
@@ -187,7 +188,7 @@ def test_a_wrong_digit_counts_only_where_it_is_asked_for():
     text = table().replace("0.17060631778300526", "0.17060631778300626")
     with warnings.catch_warnings(action="ignore"):
         assert parse(text).is_single and parse(text, 12).is_single
-    with pytest.raises(KinematicsError, match="point 1: the momenta have 7. digits, but are off shell"):
+    with pytest.raises(KinematicsError, match=r"point 1: the momenta have 7. digits, but are off shell"):
         parse(text, 30)
 
 
@@ -233,8 +234,8 @@ def test_faults_name_their_cause(content, message):
 
 @pytest.mark.parametrize(
     "text",
-    ["[" * 10**5, '{"a": ' * 10**5, "[[[" + "[1]," * 10**6, FOUR_LEGS.replace("3 4", "3" * 5000 + " 4")],
-    ids=["lists", "objects", "item", "digits"],
+    ["[" * 10**5, '{"a": ' * 10**5, "[[[" + "[1]," * 10**6, FOUR_LEGS.replace("3 4", "3" * 5000 + " 4"), "1 " * 2000],
+    ids=["lists", "objects", "item", "digits", "columns"],
 )
 def test_limits(text):
     with pytest.raises(LimitError, match="file, line"):

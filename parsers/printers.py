@@ -226,19 +226,16 @@ def to_sam_list(trees: Sequence[Tree], dialect: str = "native") -> str:
 
 def to_tex(*trees: Tree) -> str:
     """A document in the form of the published coefficient files."""
-    return _document([(tree, ())] for tree in trees)
+    return tex_document(*([(tree, ())] for tree in trees))
 
 
-def tex_document(blocks: Iterable[tuple[Tree, Sequence[Rule]]]) -> str:
-    """The same for one function, given as sums of fractions that are each followed by their symmetry lines."""
-    # A rule acts on all the fractions back to the last rule, so those without any go last.
-    return _document([sorted(blocks, key=lambda block: not block[1])])
-
-
-def _document(functions: Iterable[Iterable[tuple[Tree, Sequence[Rule]]]]) -> str:
+def tex_document(*functions: Iterable[tuple[Tree, Sequence[Rule]]]) -> str:
+    """The same for functions given as sums of fractions that are each followed by their symmetry lines."""
     bodies = []
     for blocks in functions:
-        lines = [line for tree, rules in blocks if tree != 0 for line in _block_lines(tree, rules)]
+        # A rule acts on all the fractions back to the last rule, so those without any go last.
+        ordered = sorted(blocks, key=lambda block: not block[1])
+        lines = [line for tree, rules in ordered if tree != 0 for line in _block_lines(tree, rules)]
         body = "+\\\\\n".join(lines) or r"\text{The requested quantity is identically zero.}"
         bodies.append(f"\\begin{{my}}\n$\\begin{{gathered}}\n{body}\n\\end{{gathered}}$\n\\end{{my}}\n")
     return _PREAMBLE + "".join(bodies) + "\\end{document}"

@@ -31,7 +31,7 @@ def _other_symbols(tree: Tree) -> list[str]:
 
 
 def prove_zero(tree: Tree, legs: int, deadline: Deadline | None = None) -> bool:
-    """Whether the tree vanishes on all of phase space: a proof either way. Raises UndecidedError if that is too much."""
+    """Whether the tree vanishes on all of phase space: a proof either way. If that is too much, UndecidedError."""
     chart = Chart(legs, homogeneous=is_homogeneous(tree, legs), others=_other_symbols(tree), deadline=deadline)
     return chart.function(tree).is_zero()
 

@@ -199,6 +199,12 @@ class Expression:
 
         return values_of(self._tape, points, mu, jobs)[:, 0]
 
+    def __call__(self, points: "Points") -> "NDArray[Any]":
+        """The values with singular points marked in silence, which makes an expression a black box."""
+        from pyvjj.engine.evaluate import evaluate
+
+        return evaluate(self._tape, points)[:, 0]
+
     def to_text(self) -> str:
         return printers.to_text(self._tree)
 

@@ -20,14 +20,14 @@ if TYPE_CHECKING:
 
 
 def load(source: FilePath, *, legs: int | None = None, data: FilePath | None = None) -> list[Expression]:
-    """The expressions of a text, a file or a basis folder. "quarks_nmhv" and "quarks_nmhv/coeff_3.tex" are published."""
+    """The expressions of a text, a file or a folder, or published ones: "quarks_nmhv", "quarks_nmhv/coeff_3.tex"."""
     from pyvjj.ancillary.compiled import open_source
 
     return [Expression._parsed(tree, legs) for tree in open_source(source, data).parse(legs=legs or 6)]
 
 
 def load_remainder(amplitude: str, *, loops: int, nf_power: int = 0, data: FilePath | None = None) -> Expression:
-    """The coefficient of (Nf/Nc)^nf_power in gluonspp, gluonspm, gluonsmp, quarkspm or quarksmp. 0 loops is the tree."""
+    """The part with (Nf/Nc)^nf_power of gluonspp, gluonspm, gluonsmp, quarkspm or quarksmp; the tree at 0 loops."""
     return Expression._of(remainder_tree(PublishedData(data), amplitude, loops, nf_power), 6)
 
 

@@ -1,4 +1,4 @@
-"""Values as users get them: with the scale for pentagon functions, a word on singular points, and the digits asked for."""
+"""Values as users get them: at a scale, with a word on singular points, and to the digits asked for."""
 
 import warnings
 from collections.abc import Callable

@@ -23,12 +23,13 @@ from pyvjj.reconstruction.ansatz_monomials import Bracket, leading_terms, ring_b
 from pyvjj.reconstruction.ansatz_sizes import Grading, count_monomials
 from pyvjj.reconstruction.linear_algebra import independent_columns, solve
 from pyvjj.reconstruction.memory import require_bytes, require_system
-from pyvjj.reconstruction.modular import Residues
+from pyvjj.reconstruction.modular import Residues, prime_of
 from pyvjj.reconstruction.monomial_values import bracket_values, monomial_values
 from pyvjj.symbolic.atoms import Tree, angle, square
 from pyvjj.symbolic.weights import little_group_weights, mass_dimension
 
 SPARE_POINTS = 3  # a wrong fit survives each with a chance of about its degree over the prime
+_BYTES_A_TREE = 2000
 _LEPTON_BRACKETS = {1: angle(5, 6), -1: square(5, 6)}
 
 
@@ -44,8 +45,8 @@ class Ansatz:
         return Ansatz(self.brackets, self.exponents[monomials])
 
     def evaluate(self, points: Points, scale: Residues | None = None) -> Residues:
-        """[point, monomial] at points over F_p, each row times its scale. The entries have 32 bits: widen to multiply."""
-        return monomial_values(self.exponents, bracket_values(self.brackets, points), points.field.prime, scale)
+        """[point, monomial] over F_p, each row times its scale. The entries have 32 bits: widen them to multiply."""
+        return monomial_values(self.exponents, bracket_values(self.brackets, points), prime_of(points), scale)
 
     def monomial(self, index: int) -> Tree:
         factors = (
@@ -95,6 +96,16 @@ def build_ansatz(
     return ansatz if modulo is None else remove_multiples(ansatz, Grading(dimension, weights), decay_current, [modulo])
 
 
+def ansatz_monomials(
+    dimension: int, weights: Sequence[int], *, decay_current: bool = True, modulo: Tree | None = None
+) -> list[Tree]:
+    """The monomials that `ansatz_size` counts, as expressions."""
+    size = ansatz_size(dimension, weights, decay_current=decay_current, modulo=modulo)
+    require_bytes(_BYTES_A_TREE * size, f"a list of {size:,} monomials")
+    ansatz = build_ansatz(dimension, weights, decay_current=decay_current, modulo=modulo)
+    return [ansatz.monomial(index) for index in range(size)]
+
+
 def remove_multiples(ansatz: Ansatz, grading: Grading, decay_current: bool, divisors: Sequence[Tree]) -> Ansatz:
     """Monomials of a whole ansatz that span it modulo some polynomials. For one polynomial they are independent."""
     legs = len(grading.weights)
@@ -136,7 +147,7 @@ def _cofactor(dimension: int, weights: tuple[int, ...], decay_current: bool, mod
     taken = little_group_weights(modulo, len(weights))
     rest = tuple(weight - less for weight, less in zip(weights, taken, strict=True))
     factor, grading = _split_lepton_bracket(dimension - mass_dimension(modulo), rest, decay_current)
-    return modulo * factor, grading  # type: ignore[return-value]
+    return modulo * factor, grading
 
 
 def _split_lepton_bracket(dimension: int, weights: tuple[int, ...], decay_current: bool) -> tuple[Tree, Grading]:
@@ -158,7 +169,7 @@ def _generic_values(tree: Tree, count: int, legs: int) -> tuple[Points, Residues
 
 @functools.lru_cache(maxsize=256)
 def _leading_term(polynomial: Tree, legs: int, decay_current: bool) -> Residues | None:
-    """Checks that it is a polynomial of the ring. None if the leading terms of its multiples are not simply products."""
+    """Refuses what is no polynomial of the ring. None if leading terms need not multiply, as with legs 5 and 6."""
     powers = polynomial.as_powers_dict() if polynomial.is_Mul or polynomial.is_Pow else {}
     if powers and all(exponent > 0 for base, exponent in powers.items() if not base.is_Number):
         parts = [(_leading_term(base, legs, decay_current), int(n)) for base, n in powers.items() if not base.is_Number]
@@ -170,7 +181,7 @@ def _leading_term(polynomial: Tree, legs: int, decay_current: bool) -> Residues 
     require_system(size, size)
     own = build_ansatz(*grading, decay_current=decay_current)
     points, values = _generic_values(polynomial / factor, size, legs)
-    coefficients = None if (values < 0).any() else solve(own.evaluate(points), values, points.field.prime)
+    coefficients = None if (values < 0).any() else solve(own.evaluate(points), values, prime_of(points))
     if coefficients is None or not coefficients.any():
         ring = "one decay current" if decay_current else f"{legs} legs"
         raise InputError(f"{polynomial} is not a non-zero polynomial in the ring of {ring}")
@@ -185,4 +196,4 @@ def _reduce_by_sampling(ansatz: Ansatz, cofactors: Ansatz, divisor: Tree) -> Ans
     require_system(columns, columns)
     points, values = _generic_values(divisor, columns, 6)
     matrix = np.hstack([cofactors.evaluate(points, values), ansatz.evaluate(points)])
-    return ansatz.select(independent_columns(matrix, points.field.prime)[len(cofactors) :] - len(cofactors))
+    return ansatz.select(independent_columns(matrix, prime_of(points))[len(cofactors) :] - len(cofactors))

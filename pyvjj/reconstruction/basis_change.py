@@ -20,7 +20,7 @@ from pyvjj.reconstruction.factors import Factors, candidate_factors
 from pyvjj.reconstruction.grading import has_decay_current
 from pyvjj.reconstruction.lifting import VERIFYING_PRIME, Fractions, reduce_fractions
 from pyvjj.reconstruction.linear_algebra import independent_columns, rank
-from pyvjj.reconstruction.modular import Residues, matmul
+from pyvjj.reconstruction.modular import Residues, matmul, prime_of
 from pyvjj.reconstruction.pole_search import Cost, improve_basis
 from pyvjj.reconstruction.pole_spaces import pole_conditions
 from pyvjj.reconstruction.small_combinations import small_bases
@@ -60,14 +60,14 @@ class _Combinations:
         result = np.full((len(points), len(self.components)), FAILED if is_finite_field else None, values.dtype)
         if not good.any():
             return result
-        chosen = values[np.ix_(good, self.components)]
+        chosen = values[:, list(self.components)][good]
         if self.matrix is None:
             result[good] = chosen
         elif not is_finite_field:
             with points.field.scope():
                 result[good] = chosen @ points.field.array(self.matrix.T)
-        elif ((matrix := reduce_fractions(self.matrix.T, points.field.prime)) != FAILED).all():
-            result[good] = matmul(chosen, matrix, points.field.prime)
+        elif ((matrix := reduce_fractions(self.matrix.T, prime_of(points))) != FAILED).all():
+            result[good] = matmul(chosen, matrix, prime_of(points))
         return result
 
 
@@ -80,12 +80,7 @@ def change_basis(
     seed: int = 0,
     progress: Callable[[str], None] | None = None,
 ) -> BasisChange:
-    """A basis of the span of a black box's components, whose numerators need the smallest ansätze that were found.
-
-    The box takes a batch of points over F_p, and gives a vector for each. `factors` are the candidates for its poles,
-    by default the paper's 44. The search for each new function visits at most `nodes` intersections. The result is
-    checked on fresh samples with a prime that was not used to find it.
-    """
+    """Denominators, a starting basis, the search and the lift; then a check with a prime that took no part in them."""
     if nodes < 1:
         raise InputError(f"the search needs at least one node, not {nodes}")
     say = progress or (lambda message: None)

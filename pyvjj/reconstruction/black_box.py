@@ -1,18 +1,22 @@
 """A function that can only be sampled."""
 
+import functools
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import flint
 import numpy as np
 from numpy.typing import NDArray
 
+from pyvjj.engine.compiler import compile_trees
+from pyvjj.engine.evaluate import evaluate
 from pyvjj.errors import InputError, PyvjjError, ReconstructionError, SingularPointError
 from pyvjj.kinematics.fields import DEFAULT_PRIME, FiniteField
 from pyvjj.kinematics.points import Points
 from pyvjj.reconstruction.modular import Residues, check_prime
+from pyvjj.symbolic.atoms import Tree
 
 BlackBox = Callable[[Points], Any]
 
@@ -116,7 +120,7 @@ class Sampler:
         values = raw if isinstance(raw, np.ndarray) else np.array(raw, object)
         if values.ndim not in (1, 2) or len(values) != len(points) or not values.size:
             raise InputError(
-                f"the black box must give a value or a vector for each of {len(points)} points, not shape {values.shape}"
+                f"a black box gives a value or a vector for each of {len(points)} points, not shape {values.shape}"
             )
         values = values.reshape(len(points), -1)
         if not isinstance(points.field, FiniteField):
@@ -130,6 +134,13 @@ class Sampler:
         if values.min() < 0 or values.max() >= prime:
             values = np.where((values == FAILED).any(axis=1, keepdims=True), FAILED, values % prime)
         return values
+
+
+def tree_box(trees: Sequence[Tree]) -> BlackBox:
+    """The black box whose components are some expressions."""
+    if not trees:
+        raise InputError("there are no functions to sample")
+    return functools.partial(evaluate, compile_trees(trees))
 
 
 def succeeded(values: NDArray[Any]) -> NDArray[np.bool_]:

@@ -12,7 +12,7 @@ from pyvjj.errors import InputError
 from pyvjj.kinematics.points import Points
 from pyvjj.reconstruction.black_box import FAILED
 from pyvjj.reconstruction.lifting import reduce_fractions
-from pyvjj.reconstruction.modular import Residues, check_prime
+from pyvjj.reconstruction.modular import Residues, check_prime, prime_of
 
 
 def amplitudes_of(name: str) -> list[str]:
@@ -53,8 +53,8 @@ class RemainderCoefficients:
         return sparse.hstack(halves, format="csr")
 
     def __call__(self, points: Points) -> Residues:
-        matrix, basis = self._matrix(points.field.prime), evaluate(self._tape, points)
+        matrix, basis = self._matrix(prime_of(points)), evaluate(self._tape, points)
         used = basis.T[: matrix.shape[1] // 2]
-        values = (matrix @ np.vstack([used & 0xFFFF, used >> 16]) % points.field.prime).T
+        values = (matrix @ np.vstack([used & 0xFFFF, used >> 16]) % prime_of(points)).T
         values[(basis == FAILED).any(axis=1)] = FAILED
         return np.asarray(values)

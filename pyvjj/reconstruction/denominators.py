@@ -143,7 +143,9 @@ def residues(
     """
     factors, others = denominators.factors, denominators.common.copy()
     others[factor] = 0
-    spinors, values, barren = [], [], 0
+    spinors: list[Residues] = []
+    values: list[Residues] = []
+    barren = 0
     while sum(map(len, values)) < max(count, 1):
         line = random_slice(sampler, prime)
         roots = np.array([int(root) for root, _ in factors.restrict(line)[factor].roots()], np.int64)

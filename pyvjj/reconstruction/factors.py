@@ -15,7 +15,7 @@ from pyvjj.kinematics.points import Points
 from pyvjj.kinematics.slices import Slice
 from pyvjj.parsers.expressions import parse_expression
 from pyvjj.reconstruction.ansatz_sizes import Grading
-from pyvjj.reconstruction.modular import Residues
+from pyvjj.reconstruction.modular import Residues, prime_of
 from pyvjj.reconstruction.monomial_values import monomial_values
 from pyvjj.reconstruction.univariate import CONFIRMING_SAMPLES, MAX_SLICE_DEGREE, Polynomial, interpolate
 from pyvjj.symbolic.atoms import Tree
@@ -46,7 +46,7 @@ class Factors:
 
     def product_values(self, exponents: Residues, points: Points) -> Residues:
         """The values over F_p of one product, whose exponents are not negative."""
-        values = monomial_values(np.asarray(exponents)[None], self.evaluate(points), points.field.prime)
+        values = monomial_values(np.asarray(exponents)[None], self.evaluate(points), prime_of(points))
         return values[:, 0].astype(np.int64)
 
     def product(self, exponents: Residues) -> Tree:

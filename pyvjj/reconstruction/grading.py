@@ -10,7 +10,7 @@ from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.kinematics.points import Points
 from pyvjj.reconstruction.ansatz_sizes import Grading
 from pyvjj.reconstruction.black_box import Sampler
-from pyvjj.reconstruction.modular import Residues, inverse
+from pyvjj.reconstruction.modular import Residues, inverse, prime_of
 from pyvjj.reconstruction.univariate import MAX_SLICE_DEGREE, random_slice, restrict, vandermonde
 
 Move = Callable[[Residues, int], None]  # changes spinors[leg, λ|λ~, component] in place, by a random amount
@@ -52,9 +52,10 @@ def find_gradings(sampler: Sampler, prime: int = DEFAULT_PRIME) -> list[Grading 
     changed = (_moved(sampler, points[:1], boost)[1] != values[0]) | (degrees % 2 == 1)
     if changed.any():
         _refuse(sampler, prime, changed, "is not Lorentz invariant")
+    present = np.asarray(values.any(axis=0))
     return [
         Grading(int(degree) // 2, tuple(row)) if is_present else None
-        for degree, row, is_present in zip(degrees, np.transpose(weights).tolist(), values.any(axis=0), strict=True)
+        for degree, row, is_present in zip(degrees, np.transpose(weights).tolist(), present, strict=True)
     ]
 
 
@@ -85,10 +86,10 @@ def _moved(sampler: Sampler, point: Points, move: Move) -> tuple[int, Residues]:
     amounts = []
 
     def source(_: int) -> Points:
-        amounts.append(int(sampler.generator.integers(2, point.field.prime - 1)))
+        amounts.append(int(sampler.generator.integers(2, prime_of(point) - 1)))
         spinors = point.spinors.copy()
         move(spinors[0], amounts[-1])
-        return Points(point.field, spinors % point.field.prime)
+        return Points(point.field, spinors % prime_of(point))
 
     values = sampler.draw(1, source)[1][0]
     return amounts[-1], values
@@ -96,7 +97,7 @@ def _moved(sampler: Sampler, point: Points, move: Move) -> tuple[int, Residues]:
 
 def _scaling_exponents(sampler: Sampler, point: Points, values: Residues, move: Move) -> Residues:
     """The k of f → z^k f for each component: 0 if it is zero, nan if there is none."""
-    prime, most = point.field.prime, MAX_SLICE_DEGREE
+    prime, most = prime_of(point), MAX_SLICE_DEGREE
     while True:
         amount, moved = _moved(sampler, point, move)
         powers = vandermonde(np.array([amount]), 2 * most + 1, prime)[0] * pow(amount, -most, prime) % prime

@@ -16,6 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.errors import InputError
+from pyvjj.kinematics.fields import FiniteField
+from pyvjj.kinematics.points import Points
 from pyvjj.support.jit import inlined, kernel
 
 Residues = NDArray[Any]  # integers in [0, prime)
@@ -29,6 +31,12 @@ _TILE_ROWS, _TILE_COLUMNS = 512, 1024
 def check_prime(prime: int) -> None:
     if not (2 < prime < PRIME_LIMIT and flint.fmpz(int(prime)).is_prime()):
         raise InputError(f"reconstruction needs an odd prime below 2^31, not {prime}")
+
+
+def prime_of(points: Points) -> int:
+    if not isinstance(points.field, FiniteField):
+        raise InputError(f"the points must lie over F_p, not over {points.field}")
+    return points.field.prime
 
 
 def as_residues(values: Any, prime: int, dtype: Any = np.int64) -> Residues:

@@ -7,7 +7,7 @@ import numpy as np
 from pyvjj.kinematics.points import Points
 from pyvjj.reconstruction.ansatz_monomials import Bracket
 from pyvjj.reconstruction.memory import require_system
-from pyvjj.reconstruction.modular import Residues, as_residues, check_prime, montgomery_product
+from pyvjj.reconstruction.modular import Residues, as_residues, check_prime, montgomery_product, prime_of
 from pyvjj.support.jit import kernel
 
 _BLOCK = 64  # points at a time
@@ -17,7 +17,7 @@ def bracket_values(brackets: Sequence[Bracket], points: Points) -> Residues:
     """[point, bracket]."""
     is_angle, first, second = np.array(brackets, np.int64).reshape(-1, 3).T
     one, two = points.spinors[:, first - 1, 1 - is_angle], points.spinors[:, second - 1, 1 - is_angle]
-    return np.asarray((2 * is_angle - 1) * (one[..., 0] * two[..., 1] - one[..., 1] * two[..., 0]) % points.field.prime)
+    return np.asarray((2 * is_angle - 1) * (one[..., 0] * two[..., 1] - one[..., 1] * two[..., 0]) % prime_of(points))
 
 
 def monomial_values(exponents: Residues, variables: Residues, prime: int, scale: Residues | None = None) -> Residues:

@@ -127,7 +127,7 @@ def _intersect(rows: Residues, kept: Residues, imposed: Residues, prime: int) ->
                 if rows[other, pivot]:
                     add_multiple(rows[other, :pivot], rows[index], rows[other, pivot] * scale % prime, prime)
                 rows[other, pivot] = rows[other, width]
-    return width
+    return int(width)
 
 
 @kernel

@@ -65,7 +65,7 @@ def pole_conditions(
 
 def _is_generic(polynomials: list[Polynomial], denominators: Denominators) -> bool:
     """No root of a factor has gone to infinity."""
-    return [polynomial.degree() for polynomial in polynomials] == denominators.factors.dimensions.tolist()
+    return np.array_equal([polynomial.degree() for polynomial in polynomials], denominators.factors.dimensions)
 
 
 def _join(parts: dict[int, tuple[Residues, Residues]], width: int, prime: int) -> PoleConditions:

@@ -72,7 +72,7 @@ def restrict(sampler: Sampler, line: Slice) -> Restriction:
     """Sample until the degrees show. The denominator is the least common one of all components."""
     prime, taken = line.prime, set[int]()
     nodes, values = sample_line(sampler, line, 12, taken)
-    mixture = sampler.generator.integers(1, prime, values.shape[1])
+    mixture = sampler.generator.integers(1, prime, (int(values.shape[1]),))
     parameter = flint.nmod_poly([0, 1], prime)
     interpolant, vanishing = flint.nmod_poly([], prime), flint.nmod_poly([1], prime)
     while True:

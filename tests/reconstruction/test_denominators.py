@@ -1,8 +1,6 @@
 import numpy as np
 import pytest
 
-from pyvjj.engine.compiler import compile_trees
-from pyvjj.engine.evaluate import evaluate
 from pyvjj.errors import InputError, ReconstructionError
 from pyvjj.kinematics.fields import DEFAULT_PRIME, FiniteField, PAdics
 from pyvjj.kinematics.points import Points
@@ -15,15 +13,7 @@ from pyvjj.reconstruction.grading import find_grading, find_gradings, has_decay_
 from pyvjj.reconstruction.linear_algebra import solve
 from pyvjj.reconstruction.modular import power
 from pyvjj.reconstruction.univariate import random_slice
-
-# The toy space of section 3 of the paper.
-FIRST = "⟨46⟩^2[12]/(⟨56⟩⟨4|1+2|3]s_123)"
-SECOND = "⟨46⟩^2⟨4|1+3|2][13][12]/([23]⟨56⟩⟨4|2+3|1]⟨4|1+2|3]s_123)"
-
-
-def box_of(*texts):
-    tape = compile_trees([parse_expression(text) for text in texts])
-    return lambda points: evaluate(tape, points)
+from tests.reconstruction.boxes import FIRST, SECOND, box_of
 
 
 def factors_of(*texts, legs=6):

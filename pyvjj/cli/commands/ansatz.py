@@ -39,13 +39,13 @@ def command(
     """Count or list the independent monomials of an ansatz."""
     from pyvjj.parsers.expressions import parse_expression
     from pyvjj.parsers.printers import to_text
-    from pyvjj.reconstruction.ansatz import ansatz_size, build_ansatz
+    from pyvjj.reconstruction.ansatz import ansatz_monomials, ansatz_size
 
     ring = ring or ("decay" if len(weights) == 6 else "massless")
-    divisor = None if modulo is None else parse_expression(modulo, source="--modulo")
+    divisor = None if modulo is None else parse_expression(modulo, source="--modulo", legs=len(weights), exact=True)
     size = ansatz_size(dimension, weights, decay_current=ring == "decay", modulo=divisor)
     payload: dict[str, Any] = {"size": size, "ring": ring}
     if listed:
-        ansatz = build_ansatz(dimension, weights, decay_current=ring == "decay", modulo=divisor)
-        payload["monomials"] = [to_text(ansatz.monomial(index)) for index in range(size)]
+        monomials = ansatz_monomials(dimension, weights, decay_current=ring == "decay", modulo=divisor)
+        payload["monomials"] = list(map(to_text, monomials))
     emit(as_json, "ansatz", payload, "\n".join([str(size), *payload.get("monomials", [])]))

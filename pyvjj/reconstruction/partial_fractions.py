@@ -1,0 +1,145 @@
+"""Partial fractions from analytic structure (section 4.2): separate pairs of poles, then fit the smaller ansatz.
+
+Separations that hold one by one need not hold together. So each step is tested on a surface, and where the fit of the
+last ansatz still fails, the steps are taken back, in the end to the common denominator.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import symengine
+
+from pyvjj.errors import ReconstructionError
+from pyvjj.kinematics.fields import DEFAULT_PRIME
+from pyvjj.reconstruction.ansatz import SPARE_POINTS, Ansatz
+from pyvjj.reconstruction.black_box import Sampler, tree_box
+from pyvjj.reconstruction.denominators import Denominators
+from pyvjj.reconstruction.fraction_ansatz import FractionAnsatz
+from pyvjj.reconstruction.grading import has_decay_current
+from pyvjj.reconstruction.lifting import VERIFYING_PRIME, lift
+from pyvjj.reconstruction.linear_algebra import solve
+from pyvjj.reconstruction.memory import require_system
+from pyvjj.reconstruction.modular import Residues, inverse
+from pyvjj.reconstruction.separation import find_separations
+from pyvjj.reconstruction.surface import SurfaceNumerator
+from pyvjj.reconstruction.symmetries import Symmetry, find_symmetries
+from pyvjj.symbolic.atoms import Tree
+from pyvjj.symbolic.relabelling import relabel
+
+MAX_FRACTIONS = 24  # up to symmetry; the paper's hardest functions have 10 to 20
+_SMALL_ENOUGH = 50  # unknowns that are not worth separating further
+_LEAST_GAIN = 0.97  # a step that keeps more of the unknowns is not worth its risk
+_WIDENING = 1.25  # between the sizes that are tried, so that each fit costs at least twice the one that failed
+_ROWS = 512  # of the system at a time
+
+
+@dataclass(frozen=True)
+class PartialFractions:
+    """The function is the sum over the symmetries, the identity first, of sign times the image of the fractions."""
+
+    fractions: tuple[tuple[Tree, Tree], ...]  # numerator and denominator
+    symmetries: Sequence[Symmetry]
+    terms: int  # rational coefficients
+
+    def tree(self) -> Tree:
+        block = symengine.Add(*(numerator / denominator for numerator, denominator in self.fractions))
+        images = (each.sign * relabel(block, each.permutation, conjugate=each.conjugate) for each in self.symmetries)
+        return symengine.Add(*images)
+
+
+def reconstruct_partial_fractions(
+    sampler: Sampler, denominators: Denominators, *, progress: Callable[[str], None] = lambda message: None
+) -> PartialFractions:
+    """A verified formula for a box with one component. A system too large for memory raises a LimitError."""
+    if denominators.gradings[0] is None:
+        return PartialFractions((), (), 0)
+    tries: list[FractionAnsatz] = []
+    for ansatz in plan_ansaetze(sampler, denominators):
+        if not tries or _WIDENING * ansatz.size <= tries[-1].size:
+            tries.append(ansatz)
+    for ansatz in reversed(tries):
+        progress(f"fitting {ansatz.size:,} unknowns in {len(ansatz.denominators)} fractions")
+        if (result := fit_fractions(sampler, ansatz)) is not None:
+            return result
+    raise ReconstructionError("not even the ansatz over the common denominator fits the black box")
+
+
+def plain_ansatz(sampler: Sampler, denominators: Denominators) -> FractionAnsatz:
+    """One fraction over the least common denominator, with the ring and the symmetries of the box."""
+    grading, weights = denominators.gradings[0], denominators.numerator().weights
+    assert grading is not None
+    decay_current = has_decay_current(sampler) and weights[4] <= 0 <= weights[5]
+    symmetries = find_symmetries(sampler, denominators)
+    return FractionAnsatz(
+        denominators.factors, grading, decay_current, symmetries, (tuple(denominators.poles[0].tolist()),)
+    )
+
+
+def plan_ansaetze(sampler: Sampler, denominators: Denominators) -> list[FractionAnsatz]:
+    """Ever smaller ansätze from the plain one on. The separations that the paper foresees go first."""
+    steps, poles = [plain_ansatz(sampler, denominators)], denominators.poles[0]
+    if steps[0].size <= _SMALL_ENOUGH or np.count_nonzero(poles) < 2:
+        return steps
+    numerator = SurfaceNumerator(sampler, denominators)
+    waiting = dict(find_separations(numerator, denominators))
+    while steps[-1].size > _SMALL_ENOUGH:
+        trials = {rule: steps[-1].separate(rule) for rule in waiting}
+        useful = [
+            rule
+            for rule, trial in trials.items()
+            if len(trial.denominators) <= MAX_FRACTIONS and trial.size <= _LEAST_GAIN * steps[-1].size
+        ]
+        for rule in sorted(useful, key=lambda rule: (not waiting[rule], trials[rule].size)):
+            del waiting[rule]
+            if numerator.lies_in([poles - part for part in trials[rule].all_denominators()]):
+                steps.append(trials[rule])
+                break
+        else:
+            break
+    return steps
+
+
+def fit_fractions(sampler: Sampler, ansatz: FractionAnsatz) -> PartialFractions | None:
+    """None if the ansatz does not fit. Further primes solve only for the coefficients that are not zero."""
+    require_system(ansatz.size, ansatz.size)
+    whole = ansatz.numerators()
+    first = fit_modulo(sampler, ansatz, whole, DEFAULT_PRIME)
+    if first is None:
+        return None
+    numerators = [each.select(part != 0) for each, part in zip(whole, _by_fraction(first, whole), strict=True)]
+    coefficients = lift(
+        lambda prime: first[first != 0] if prime == DEFAULT_PRIME else fit_modulo(sampler, ansatz, numerators, prime)
+    )
+    parts = zip(numerators, _by_fraction(coefficients, numerators), ansatz.denominators, strict=True)
+    fractions = [
+        (each.polynomial(part), ansatz.factors.product(np.array(below))) for each, part, below in parts if len(part)
+    ]
+    result = PartialFractions(tuple(fractions), ansatz.symmetries, len(coefficients))
+    points, values = sampler.random(SPARE_POINTS, VERIFYING_PRIME)
+    if not np.array_equal(tree_box([result.tree()])(points), values):
+        raise ReconstructionError("verification failed: with another prime, the partial fractions differ from the box")
+    return result
+
+
+def fit_modulo(sampler: Sampler, ansatz: FractionAnsatz, numerators: list[Ansatz], prime: int) -> Residues | None:
+    """The coefficients of all monomials in turn. Any overlap that is left falls to the elimination."""
+    unknowns = sum(map(len, numerators))
+    require_system(unknowns + SPARE_POINTS, unknowns)
+    points, values = sampler.random(unknowns + SPARE_POINTS, prime)
+    matrix = np.empty((len(points), unknowns), np.int32)
+    for top in range(0, len(points), _ROWS):
+        total = np.zeros(matrix[top : top + _ROWS].shape, np.int64)
+        for symmetry in ansatz.symmetries:
+            moved = symmetry.move(points[top : top + _ROWS])
+            for numerator, columns, below in zip(
+                numerators, _by_fraction(total, numerators), ansatz.denominators, strict=True
+            ):
+                scale = symmetry.sign * inverse(ansatz.factors.product_values(np.array(below), moved), prime)
+                columns += numerator.evaluate(moved, scale)
+        matrix[top : top + _ROWS] = total % prime
+    return solve(matrix, values[:, 0], prime)
+
+
+def _by_fraction(array: Residues, numerators: list[Ansatz]) -> Iterator[Residues]:
+    return iter(np.split(array, np.cumsum([len(each) for each in numerators])[:-1], axis=-1))

@@ -47,13 +47,17 @@ def text_checksum(text: str) -> str:
     return _digest("\n".join(line for line in lines if line and line[0] not in "#%"))
 
 
-def checksums(name: str, text: str) -> Iterator[str]:
+def checksums(name: str, text: str, source: str = "file") -> Iterator[str]:
     """Those of a file's text, the quick one first."""
     yield text_checksum(text)
     if name == MONOMIALS_FILE:
-        yield _digest(repr([(monomial.sign, sorted(monomial.powers.items())) for monomial in parse_monomials(text)]))
+        yield _digest(
+            repr([(monomial.sign, sorted(monomial.powers.items())) for monomial in parse_monomials(text, source)])
+        )
     elif part_of(name) == "matrices":
-        yield _digest("\n".join(f"{row} {column} {value}" for row, column, value in parse_matrix(text).entries()))
+        yield _digest(
+            "\n".join(f"{row} {column} {value}" for row, column, value in parse_matrix(text, source).entries())
+        )
 
 
 def is_published(space: str, name: str, text: str) -> bool:

@@ -40,10 +40,15 @@ class Locator:
             raise MissingDataError(
                 f"{self.named} lacks the {part} of {space} ({file_names(space, part)[0]}, ...). {ADVICE}"
             )
+        finding = "the published files were not found"
         for root in [download_folder(), *_in_wheel()]:
-            folder = _folder_in(root, space, part)
-            if folder and all(file_is_intact(folder, space, name) for name in file_names(space, part)):
-                return folder
+            if folder := _folder_in(root, space, part):
+                damaged = next(
+                    (name for name in file_names(space, part) if not file_is_intact(folder, space, name)), None
+                )
+                if damaged is None:
+                    return folder
+                finding = f"{folder / damaged} is damaged or missing"
         if self._downloaded is None and self._failure is None:
             try:
                 self._downloaded = _download()
@@ -51,7 +56,7 @@ class Locator:
                 self._failure = str(error)
         if self._downloaded is None:
             advice = f"{ADVICE}. {WHEEL_ADVICE}" if part == "basis" else ADVICE
-            raise MissingDataError(f"the published files were not found, and {self._failure}. {advice}")
+            raise MissingDataError(f"{finding}, and {self._failure}. {advice}")
         return self._downloaded / space
 
 

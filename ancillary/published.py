@@ -11,6 +11,7 @@ from pyvjj.ancillary.checksums import (
     MONOMIALS_FILE,
     PARTS,
     Part,
+    checksums,
     expected_checksums,
     file_names,
     is_published,
@@ -38,11 +39,7 @@ SPACE_OF = {
     "quarksmp": "quarks_nmhv",
 }
 ORDERS = ((0, 0), (1, 0), (1, 1), (2, 0), (2, 1), (2, 2))  # loops, power of Nf
-_COMPILER = (
-    "pyvjj.symbolic",
-    *(f"pyvjj.parsers.{name}" for name in ("expressions", "markup", "notations", "sources")),
-    *(f"pyvjj.engine.{name}" for name in ("compiler", "program", "tape")),
-)
+_COMPILER = ("pyvjj.parsers", "pyvjj.symbolic", "pyvjj.engine")
 
 
 class PublishedData:
@@ -147,6 +144,8 @@ class PublishedData:
         with _as_damage():
             text = read_text(path)
         if self._verify_checksums and not is_published(space, name, text):
+            with _as_damage():
+                list(checksums(name, text, str(path)))  # a syntax error says more than a checksum
             raise DataError(f"{path}: damaged: its checksum is not that of the published files. {ADVICE}")
         return text
 

@@ -31,9 +31,9 @@ FOUR_LEGS = [
     ["5", "-3.536", "-3.536", "0"],
 ]
 WORDS = (
-    *"⟨ ⟩ [ ] { } ( ) | ^ / * - + , ; : = ` *^ D+ e-400 e400 nan I j # % // (* *) \\ − ' 0 999999999".split(),
-    *"momenta angle square prime event leg mu px py pz E row col value True False <event> </event> <!-- -->".split(),
-    *r"\frac \langle \rangle s_{ Δ_{ tr5_{ Ω_{ Π_{ Spaa[ Spbb[ Spab[ Sm[ Sp[ Delta[ λ λ~ ^1000 ^-1 \\ $".split(),
+    "⟨ ⟩ [ ] { } ( ) | ^ / * - + , ; : = ` *^ D+ e-400 e400 nan I j # % // (* *) \\ − ' 0 999999999 "
+    "momenta angle square prime event leg mu px py pz E row col value True False <event> </event> <!-- --> "
+    r"\frac \langle \rangle s_{ Δ_{ tr5_{ Ω_{ Π_{ Spaa[ Spbb[ Spab[ Sm[ Sp[ Delta[ λ λ~ ^1000 ^-1 \\ $ "
 )
 
 
@@ -145,7 +145,7 @@ def fuzz(name: str, runs: int, seed: int, folder: Path) -> None:
     for index, start in enumerate(starts()):
         (folder / "corpus" / str(index)).write_bytes(start.encode() if isinstance(start, str) else start)
     (folder / "words").write_text(
-        "".join('"\\x' + word.encode().hex(" ").replace(" ", "\\x") + '"\n' for word in WORDS)
+        "".join('"\\x' + word.encode().hex(" ").replace(" ", "\\x") + '"\n' for word in WORDS.split())
     )
     warnings.simplefilter("error")
     warnings.simplefilter("ignore", PyvjjWarning)

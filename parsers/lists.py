@@ -20,7 +20,7 @@ MAX_ITEM_LENGTH = MAX_LINE_LENGTH  # characters of one point, or of one string o
 MAX_ITEM_ENTRIES = 1000
 
 _CLOSER = {"[": "]", "{": "}", "(": ")"}
-_GAP = re.compile(r"(?:\s++|\\\n|(?:#|%|//)[^\n]*+|\(\*.*?\*\)|/\*.*?\*/)*+", re.DOTALL)
+_GAP = re.compile(r"(?:\s++|\\\n|(?:#|%|//|```)[^\n]*+|\(\*.*?\*\)|/\*.*?\*/)*+", re.DOTALL)
 _STRING = r""" "(?:[^"\\\n]|\\.)*+" | '[^'\n]*+' """
 _KEY = re.compile(rf"({_STRING} | [A-Za-z_]\w*+) \s*+ :", re.VERBOSE)
 # Mathematica breaks a long line after an operator, and inside a number with a backslash.

@@ -45,10 +45,12 @@ def read_matrix(path: FilePath) -> SparseMatrix:
 def parse_matrix(text: str, source: str = "matrix") -> SparseMatrix:
     """Indices count from 0. The shape is the least that holds every entry, so a zero entry can widen it."""
     rows, titles = _rows_and_titles(text, source)
-    order = _column_order(titles, source)
+    first = list(itertools.islice(rows, 1))
+    rows = itertools.chain(first, rows)
+    order, width = _column_order(titles, len(first[0].cells) if first else 3, source)
     entries: dict[tuple[int, int], Fraction] = {}
     while batch := list(itertools.islice(rows, _BATCH_LINES)):
-        for row, cells in zip(batch, _parse_batch(batch, order, source), strict=True):
+        for row, cells in zip(batch, _parse_batch(batch, order, width, source), strict=True):
             cell = 0
             try:
                 position = _index(cells[0]), _index(cells[1])
@@ -78,8 +80,11 @@ def _grammar() -> pp.ParserElement:
     return (entries + (pp.Regex(r"\Z") | faulty_entry)).leave_whitespace().parse_with_tabs()
 
 
-def _parse_batch(batch: list[Row], order: list[int], source: str) -> list[list[str]]:
-    cells = [[row.cells[i] for i in order] if len(row.cells) == 3 else row.cells for row in batch]
+def _parse_batch(batch: list[Row], order: list[int], width: int, source: str) -> list[list[str]]:
+    for row in batch:
+        if width > 3 and not max(order) < len(row.cells) <= width:
+            raise ParseError(f"expected {width} columns, found {len(row.cells)}", source, row.line)
+    cells = [[row.cells[i] for i in order] if max(order) < len(row.cells) <= width else row.cells for row in batch]
     text = "".join("\t".join(cell.replace("\t", " ") for cell in line) + "\t\n" for line in cells)
     try:
         _grammar().parse_string(text)
@@ -87,7 +92,7 @@ def _parse_batch(batch: list[Row], order: list[int], source: str) -> list[list[s
         index = text.count("\n", 0, error.loc)
         cell = text.count("\t", text.rfind("\n", 0, error.loc) + 1, error.loc)
         found = quote(cells[index][cell]) if cell < len(cells[index]) else "the end of the line"
-        column = batch[index].column(order[cell] if len(cells[index]) == 3 else cell)
+        column = batch[index].column(cell if cells[index] is batch[index].cells else order[cell])
         raise ParseError(f"expected {_EXPECTED[cell]}, found {found}", source, batch[index].line, column) from None
     return cells
 
@@ -100,14 +105,18 @@ def _rows_and_titles(text: str, source: str) -> tuple[Iterator[Row], list[Row]]:
     return iter(table), table.titles
 
 
-def _column_order(titles: list[Row], source: str) -> list[int]:
+def _column_order(titles: list[Row], width: int, source: str) -> tuple[list[int], int]:
+    """The places of row, column and value, and the number of cells in a row, given that of the first one."""
     for title in reversed(titles):
-        named = [meaning for meaning in map(_meaning, title.cells) if meaning is not None]
+        meanings = list(map(_meaning, title.cells))
+        named = [meaning for meaning in meanings if meaning is not None]
         if sorted(named) == [0, 1, 2]:
-            return [named.index(meaning) for meaning in range(3)]
+            if width == len(meanings) or meanings[:3] == named:
+                return [meanings.index(meaning) for meaning in range(3)], len(meanings)
+            return [named.index(meaning) for meaning in range(3)], 3  # the names stand in a sentence
         if len(title.cells) == 3 and named != sorted(set(named)):
             raise ParseError("a header must name the columns row, column and value", source, title.line)
-    return [0, 1, 2]
+    return [0, 1, 2], 3
 
 
 def _meaning(cell: str) -> int | None:

@@ -15,16 +15,18 @@ _UNSIGNED = rf"(?:[0-9]++ ?/ ?[0-9]++|{_DECIMAL}{_PRECISION_MARK}(?:{_POWER_OF_T
 _IMAGINARY = rf"(?:{_UNSIGNED} ?\*? ?)?[Iij]"
 
 REAL = rf"[-+]?{_UNSIGNED}"  # a pattern with no groups, for grammars
+SPREADSHEET_ERROR = r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)"
 
 _REAL_PARTS = re.compile(rf"([-+]?{_DECIMAL}){_PRECISION_MARK}(?:{_POWER_OF_TEN}([-+]?[0-9]+))?")
 _COMPLEX = re.compile(rf"\(?(?:({REAL})(?= ?[-+]|\)?$))? ?(?:([-+]?) ?({_IMAGINARY}))?\)?")
 _NUMBER_LIKE = re.compile(
     rf"{REAL}|\(?(?:{REAL} ?[-+] ?|[-+]?){_UNSIGNED} ?\*? ?[Iij]\)?|[-+]?(?i:nan|inf|infinity)|\*{{3,}}"
+    rf"|{SPREADSHEET_ERROR}"
 )
 
 
 def looks_like_number(text: str) -> bool:
-    """True also for what a program prints in place of a number: nan, inf, Fortran's stars."""
+    """True also for what a program prints in place of a number: nan, inf, Fortran's stars, #DIV/0!."""
     return _NUMBER_LIKE.fullmatch(text) is not None
 
 

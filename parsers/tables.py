@@ -6,12 +6,14 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from pyvjj.errors import LimitError, ParseError
-from pyvjj.parsers.numbers import looks_like_number
+from pyvjj.parsers.numbers import SPREADSHEET_ERROR, looks_like_number
 
 MAX_COLUMNS = 1000
 MAX_TITLE_LINES = 100_000
 
-_COMMENT = re.compile(r"#|%|!|//|\(\*")
+_COMMENT_MARK = re.compile(r"[#%!`]|//|\(\*")
+# A comment mark counts neither in quotes nor at the end of a word.
+_BEFORE_COMMENT = re.compile(rf'(?:"[^"]*+"|{SPREADSHEET_ERROR}|(?<=[^\W\d])[#%!]++|(?!//|\(\*|```)[^#%!])*+')
 _PLAIN_ROW = re.compile(r"[-+./0-9eE ]*+")
 _UNIT = re.compile(r" ?(?:\[[^][]{0,20}\]|\([A-Za-z/^2]{1,9}\)|/ ?[MGT]eV(?:/c)?)")
 _GROUPED = re.compile(r"[-+]?[0-9]{1,3}([.,' ])[0-9]{3}(?:\1[0-9]{3})*+(?!\1)[.,][0-9]++")  # 1.234,5 or 1,234.5
@@ -36,7 +38,8 @@ class Row(NamedTuple):
     def is_numeric(self) -> bool:
         """Whether this is data, perhaps damaged, and no title."""
         numbers = [looks_like_number(cell) for cell in self.cells[:200] if cell]
-        return any(numbers) and 2 * sum(numbers) + numbers[0] > len(numbers)
+        has_momentum = any(all(numbers[start : start + 4]) for start in range(len(numbers) - 3))
+        return has_momentum or (any(numbers) and 2 * sum(numbers) + numbers[0] > len(numbers))
 
 
 class Table:
@@ -92,42 +95,55 @@ def split_cells(line: str) -> list[str]:
     """The cells of a line, with decimal points. An empty cell is kept unless only empty ones follow."""
     if _PLAIN_ROW.fullmatch(line) and "//" not in line:
         return line.split()
-    if comment := _COMMENT.search(line):
-        line = line[: comment.start()]
+    if _COMMENT_MARK.search(line) and (uncommented := _BEFORE_COMMENT.match(line)):
+        line = uncommented[0]
     delimiter = _delimiter(line)
     cells = [cell.strip() for cell in _split(line, delimiter)] if delimiter else line.replace('"', " ").split()
     while cells and not cells[-1]:
         cells.pop()
-    return [_with_decimal_point(cell) if "," in cell or " " in cell else cell.strip("'") for cell in cells]
+    return [
+        _with_decimal_point(cell) if "," in cell or " " in cell or "'" in cell[1:-1] else cell.strip("'")
+        for cell in cells
+    ]
 
 
 def _delimiter(line: str) -> str | None:
     """None stands for any white space."""
     line = re.sub(r'"[^"]*+"', "0", line).strip()
+    if "\t" in line and sum(map(_is_number, line.split("\t", MAX_COLUMNS))) > 2:
+        return "\t"
     for delimiter in ";|":
         if delimiter in line:
             return delimiter
     if "," in line:
         words = line.split()
-        decimal_commas = len(words) > 2 and all(
-            "," not in word or (looks_like_number(_with_decimal_point(word)) and word == word.strip(","))
-            for word in words
-        )
+        decimal_commas = len(words) > 2 and all(_is_number(word) for word in words if "," in word)
         if not decimal_commas:
             return ","
-    # Tabs may align columns, several at a time. Only in a row of words do they allow spaces inside a cell.
-    return "\t" if "\t" in line and " " in line and not re.search(r"[0-9] +[-+.0-9]|\t\s", line) else None
+    return "\t" if "\t" in line and not re.search(r"[0-9] +[-+.0-9]", line) else None
+
+
+def _is_number(cell: str) -> bool:
+    cell = cell.strip()
+    return cell == cell.strip(",") and looks_like_number(_with_decimal_point(cell))
+
+
+def _are_numbers(cell: str) -> bool:
+    return " " in cell and not _is_number(cell) and all(map(_is_number, cell.split()))
 
 
 def _split(line: str, delimiter: str) -> list[str]:
-    line = line.strip().strip("|") if delimiter == "|" else line
+    if delimiter in "|\t":  # these also frame a table, or align its columns
+        line = re.sub(r"\t\s++", "\t", line).strip().strip("|")
     if '"' in line:
         try:
             return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
             pass  # the cells keep their quotes, and so are refused where they matter
     cells = line.split(delimiter)
-    if delimiter != "\t" and not "".join(cells[1:]).strip():
+    if delimiter == "\t":  # tabs and spaces may take turns
+        return [part for cell in cells for part in (cell.split() if _are_numbers(cell) else [cell])]
+    if not "".join(cells[1:]).strip():
         return split_cells(cells[0])  # a delimiter that only ends the line
     return cells
 

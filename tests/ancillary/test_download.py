@@ -159,10 +159,13 @@ def test_offline_means_no_request(serve, monkeypatch, cli):
     assert "PYVJJ_OFFLINE" in cli("fetch", status=2).stderr and not server.requests
 
 
-def test_a_damaged_cache_is_downloaded_again(serve, members):
+def test_a_damaged_cache_is_downloaded_again(serve, members, monkeypatch):
     server = serve()
     tree = PublishedData().folder("gluons_mhv") / "gluonspp_tree"
     tree.write_bytes(b"0 0 7\n")
+    with monkeypatch.context() as offline, pytest.raises(MissingDataError, match="gluonspp_tree is damaged"):
+        offline.setenv("PYVJJ_OFFLINE", "1")
+        PublishedData().matrix("gluonspp", 0, 0)
     assert PublishedData().matrix("gluonspp", 0, 0).values == (-1,)
     assert tree.read_bytes() == members[TREE] and len(server.requests) == 2
 

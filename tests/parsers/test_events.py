@@ -129,7 +129,7 @@ def test_a_bad_block_of_a_table_spoils_no_other(second, message):
     assert_only_second_is_bad(parse("\n".join(map("".join, [rows(MOMENTA[0]), second, rows(MOMENTA[2])]))), message)
 
 
-@pytest.mark.parametrize("second", ["garbage", "1 2 3", "nan " * 24])
+@pytest.mark.parametrize("second", ["garbage", "1 2 3", "nan " * 24, "#DIV/0!" + " 1" * 23])
 def test_a_bad_row_spoils_no_other(second):
     lines = [" ".join(map(repr, point.ravel().tolist())) for point in MOMENTA]
     assert_only_second_is_bad(parse("\n".join([lines[0], second, lines[2]])), "")

@@ -67,6 +67,10 @@ NOTATIONS = {
     "numbered header": "p3,p2,p1,p0\n" + table(",", (3, 2, 1, 0)),
     "other columns": "name,leg,E,px,py,pz,mass\n"
     + "".join(reversed(table(",", row="a jet,{n},{},0\n").splitlines(True))),
+    "awkward text": "name\tE\tpx\tpy\tpz\n" + table("\t", row="a, b; 7 c#!\t{}\n"),
+    "awkward quoted text": "name,E,px,py,pz\n" + table(",", row='"5 %; #1",{}\n'),
+    "tabs and spaces": table(row="{}\n").replace(" -", "\t-"),
+    "fenced": f"```json\n{FORMATS['json']}\n```\n",
     "index with no name": ",E,px,py,pz\n" + table(",", row="{n},{}\n"),
     "markdown": "| E | px | py | pz |\n|---|---|---|---|\n" + table(" | ", row="| {} |\n"),
     "one row": table(row="{} "),
@@ -127,6 +131,13 @@ def test_notations_keep_every_digit(name):
 def test_several_points(content):
     file = parse(content)
     assert not file.is_single and np.array_equal(file.momenta, [DOUBLES] * 3)
+
+
+@pytest.mark.parametrize("thousand", ["1 000,0", "1.000,0", "1,000.0", "1'000.0"])
+@pytest.mark.parametrize("delimiter", ";\t")
+def test_separators_of_thousands(thousand, delimiter):
+    text = FOUR_LEGS.replace(" ", delimiter).replace("5", "T").replace("3", "600").replace("4", "800")
+    assert parse(text.replace("T", thousand)).momenta[0, 3].tolist() == [1000, -600, -800, 0]
 
 
 def test_a_list_of_one_point_is_a_list():

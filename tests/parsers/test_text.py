@@ -8,11 +8,19 @@ from hypothesis import strategies as st
 
 from pyvjj.errors import InputError, LimitError, ParseError
 from pyvjj.parsers import text as layer
+from pyvjj.parsers.expressions import parse_expression
 from pyvjj.parsers.text import byte_blocks, clean_text, read_text, split_lines, text_blocks
 
 
 def test_look_alikes_become_plain():
     assert clean_text("\ufeff−\u232912\u232a\xa0∆\r\n“a”\r") == '-⟨12⟩ Δ\n"a"\n'
+
+
+def test_every_kind_of_white_space_becomes_plain():
+    """The fuzzer found "⟨12⟩^\\x1d2": to a regular expression that is white space, to int() it is not."""
+    spaces = "".join(filter(str.isspace, map(chr, range(0x10000))))
+    assert set(clean_text(spaces)) == set(" \t\n")
+    assert parse_expression("⟨12⟩^\x1d2") == parse_expression("⟨12⟩^2")
 
 
 @given(st.text("a⟨−\r\n ", max_size=30), st.sampled_from(["utf-8", "utf-16", "utf-32"]), st.integers(1, 5))

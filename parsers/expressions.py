@@ -16,9 +16,9 @@ import symengine
 from pyvjj.errors import InputError, LimitError, ParseError, PyvjjWarning
 from pyvjj.parsers.markup import Stripped, strip_markup
 from pyvjj.parsers.notations import ATOM, OPEN_ATOM, read_atom
-from pyvjj.parsers.products import POWER, PlainTerm, raised, read_integer, within_limits
+from pyvjj.parsers.products import POWER, PlainTerm, raised, read_integer, summed, within_limits
 from pyvjj.parsers.text import clean_text, quote
-from pyvjj.support.interpreter_state import room_to_recurse, without_garbage_collection
+from pyvjj.support.interpreter_state import rare_garbage_collection, room_to_recurse
 from pyvjj.support.limits import MAX_NESTING, MAX_NUMBER_DIGITS, MAX_TEXT_BYTES
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.fold import factors_of, rational_tree
@@ -87,7 +87,7 @@ class _Reader:
         self.has_warned = False
         self.plain_term.enabled = True
         try:
-            with room_to_recurse(_FRAMES_A_LEVEL * MAX_NESTING), without_garbage_collection():
+            with room_to_recurse(_FRAMES_A_LEVEL * MAX_NESTING), rare_garbage_collection():
                 trees = list(self.grammar.parse_string(self.stripped.text))
         except pp.ParseBaseException as error:
             position = len(self.stripped.text) - len(self.stripped.text[error.loc :].lstrip())
@@ -247,7 +247,7 @@ class _Reader:
                 if block_length:
                     done, block, block_length = done + block, [], 0
                 block.append(item if sign > 0 else -item)
-        return symengine.Add(*done, *block)
+        return summed(done + block)
 
 
 _reader = functools.cache(_Reader)

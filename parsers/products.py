@@ -11,13 +11,14 @@ from pyvjj.errors import InputError, LimitError
 from pyvjj.parsers.notations import ATOM, read_atom
 from pyvjj.support.limits import MAX_EXPONENT, MAX_NUMBER_DIGITS
 from pyvjj.symbolic.atoms import Tree
-from pyvjj.symbolic.fold import base_and_exponent, exact_parts, factors_of
+from pyvjj.symbolic.fold import base_and_exponent, exact_parts, factors_of, terms_of
 
 _INTEGER = r"[-+]?\s*+[0-9]++"
 POWER = rf"(?:\^\s*+(?:{_INTEGER}(?!\.[0-9])|\{{\s*+{_INTEGER}\s*+\}}|\(\s*+{_INTEGER}\s*+\))|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]++)"
 
 _TRAILING_POWER = re.compile(rf"{POWER}$")
 _PLAIN_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-", "^{}() \t\n")
+_TERMS_AT_ONCE = 32
 _LARGEST_NUMBER = 10**MAX_NUMBER_DIGITS
 _TOKEN = re.compile(
     rf"\s*+(?:((?:\*\s*+)?{ATOM}(?:\s*+{POWER})?+)|([0-9]++(?:/[0-9]++)?)|\)\s*+({POWER})|(\\frac\{{|\*?\(|\}}\{{|.|\Z))",
@@ -40,6 +41,19 @@ def within_limits(product: Tree) -> Tree:
         elif any(max(abs(part.numerator), part.denominator) >= _LARGEST_NUMBER for part in exact_parts(factor)):
             raise LimitError(f"a number is past the limit of {MAX_NUMBER_DIGITS} digits")
     return product
+
+
+def summed(terms: list[Tree]) -> Tree:
+    """Like terms add their numbers, which could grow without end. So a long sum is taken in parts, and watched."""
+    if len(terms) <= _TERMS_AT_ONCE:
+        return symengine.Add(*terms)
+    size = -(-len(terms) // _TERMS_AT_ONCE)
+    parts = [summed(terms[start : start + size]) for start in range(0, len(terms), size)]
+    total = symengine.Add(*parts)
+    if len(merged := terms_of(total)) != len(terms):
+        for term in merged:
+            within_limits(term)
+    return total
 
 
 def raised(base: Tree, exponent: int) -> Tree:
@@ -81,7 +95,7 @@ class PlainTerm(pp.Token):
                 tree, end = self._term_or_fraction(instring, loc)
                 if end[4] in ("", "+", "-", ")", "}", ",", ";"):
                     return end.start(4), [within_limits(tree)]
-        except InputError:
+        except (InputError, StopIteration):
             pass
         raise pp.ParseException(instring, loc, self.errmsg, self)
 
@@ -105,7 +119,7 @@ class PlainTerm(pp.Token):
             terms.append(term)
         if token is None:
             raise InputError
-        return symengine.Add(*terms), token
+        return summed(terms), token
 
     def _term(self, token: re.Match[str], tokens: Iterator[re.Match[str]], sign: int) -> tuple[Tree, re.Match[str]]:
         first = token

@@ -11,7 +11,7 @@ import pyparsing as pp
 from pyvjj.errors import InputError, ParseError
 from pyvjj.parsers.expressions import parse_expression, parse_expressions
 from pyvjj.parsers.text import read_text
-from pyvjj.support.interpreter_state import without_garbage_collection
+from pyvjj.support.interpreter_state import rare_garbage_collection
 from pyvjj.support.permutations import inverse_permutation
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.relabelling import relabel
@@ -66,7 +66,7 @@ def parse_basis_list(text: str, source: str) -> list[BasisEntry]:
     return entries
 
 
-@without_garbage_collection()
+@rare_garbage_collection()
 def parse_basis(text_of: Callable[[str], str], folder: str, *, legs: int = 6, exact: bool = False) -> Basis:
     """A basis whose files `text_of` gives by name."""
     generators: dict[str, Tree] = {}

@@ -6,7 +6,7 @@ are private.
 
 import importlib
 import os
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 __version__ = "1.0.0"
 
@@ -25,6 +25,12 @@ _PUBLIC = {
     "kinematics.points": "Points",
     "interactive.expression": "Expression",
     "interactive.loading": "evaluate load load_remainder",
+    "interactive.zero_tests": "ZeroTest",
+    "parsers.points": "PointFile read_points",
+    "interactive.bases": "ansatz_monomials ansatz_size change_basis",
+    "reconstruction.basis_change": "BasisChange",
+    "reconstruction.driver": "reconstruct",
+    "reconstruction.result": "Reconstruction",
 }
 _MODULE_OF = {name: module for module, names in _PUBLIC.items() for name in names.split()}
 __all__ = sorted(_MODULE_OF)

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from pyvjj.engine.program import Number, Program
 from pyvjj.engine.tape import CONSTANT, GUARDED, INPUT, INVERSE, LINEAR, OUTPUT, PARAMETER, Tape
 from pyvjj.errors import InputError, LimitError
-from pyvjj.support.interpreter_state import without_garbage_collection
+from pyvjj.support.interpreter_state import rare_garbage_collection
 from pyvjj.symbolic.atoms import OPEN, Chain, Gram, Tree, atom_of
 from pyvjj.symbolic.brackets import definition
 from pyvjj.symbolic.fold import base_and_exponent, exact_parts, factors_of, terms_of
@@ -25,7 +25,7 @@ _Factor = tuple[Number | None, int, int]
 _UNIT = -1  # stands for the node that holds 1
 
 
-@without_garbage_collection()
+@rare_garbage_collection()
 def compile_trees(trees: Iterable[Tree]) -> Tape:
     """One tape with an output for each tree."""
     compiler = _Compiler()

@@ -7,15 +7,14 @@ from collections.abc import Iterator
 
 
 @contextlib.contextmanager
-def without_garbage_collection() -> Iterator[None]:
-    """For work that makes millions of small objects and no cycles: the collector would take a third of its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
+def rare_garbage_collection() -> Iterator[None]:
+    """For work that makes millions of small objects: the collector would take a third of its time."""
+    before = gc.get_threshold()
+    gc.set_threshold(50_000, 50, 50)
     try:
         yield
     finally:
-        if was_enabled:
-            gc.enable()
+        gc.set_threshold(*before)
 
 
 @contextlib.contextmanager

@@ -3,13 +3,13 @@
 BeginPackage["PyvjjBrackets`"];
 
 BracketValue::usage = "BracketValue[expr, angle, square] evaluates Spaa, Spab, Spba, Spbb, s, S, Delta and tr5 in expr. \
-angle and square list the two components of each leg's spinors.";
+angle and square list the two components of each leg's spinors. Hold[expr] is faster.";
 SaMValue::usage = "SaMValue[expr, angle, square, digits] does the same through the S@M package, which must be loaded.";
 SpinorsOfMomenta::usage = "SpinorsOfMomenta[momenta] gives {angle, square} for outgoing momenta {E, px, py, pz}.";
 
 Begin["`Private`"];
 
-(* Heads are known by name, so that it does not matter which context the notation lives in. *)
+(* Heads are looked up by name when they are used, so the notation may live in any context. *)
 heads = {"Spaa", "Spab", "Spba", "Spbb", "s", "S", "Delta", "tr5"};
 metric[True] = {{0, 1}, {-1, 0}};
 metric[False] = {{0, -1}, {1, 0}};
@@ -41,8 +41,8 @@ atom[head : "Spaa" | "Spab" | "Spba" | "Spbb", {first_, middle___, last_}] :=
 BracketValue[expr_, angle_List, square_List] := Block[{spinors, known},
   spinors[True] = angle;
   spinors[False] = square;
-  known[name_, arguments_] := known[name, arguments] = atom[name, arguments];
-  expr /. head_Symbol[arguments__] /; MemberQ[heads, SymbolName[head]] :> known[SymbolName[head], {arguments}]];
+  known[name_][arguments__] := known[name][arguments] = atom[name, {arguments}];
+  ReleaseHold[expr /. Map[Symbol[#] -> known[#] &, heads]]];
 
 SpinorsOfMomenta[momenta_List] := Transpose[Map[spinorPair, momenta]];
 spinorPair[{e_, x_, y_, z_}] := If[e + z == 0,
@@ -57,11 +57,11 @@ declare[angle_, square_] := Block[{Print},
 SaMValue[expr_, angle_List, square_List, digits_Integer] := Module[{oriented, samMass},
   declare[angle, square];
   oriented[name_, components_] :=
-    If[Re[N[sam[name][1, 2], digits]/BracketValue[Symbol["PyvjjBrackets`Private`" <> name][1, 2], angle, square]] < 0,
+    If[Re[N[sam[name][1, 2], digits]/(components[[1]] . metric[name === "Spaa"] . components[[2]])] < 0,
       Map[Reverse, components], components];
   declare[oriented["Spaa", angle], oriented["Spbb", square]];
   samMass[legs_] := sam["s"] @@ legs;
-  N[expr /. {
+  N[ReleaseHold[expr] /. {
     head_Symbol[one_, two_, _] /; SymbolName[head] === "Delta" :>
       gram[samMass[one], samMass[two], samMass[Join[one, two]]],
     head_Symbol[a_, b_, c_, d_] /; SymbolName[head] === "tr5" :>

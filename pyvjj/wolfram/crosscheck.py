@@ -57,19 +57,18 @@ def crosscheck(
     with field.scope():
         # Their value comes back rounded to a multiple of 2^-shift.
         shifts = [_BITS_A_DIGIT * (field.digits + 5) - _bits(value) for value in balls]
-        spinors = [f"N[{half}, {precision}]" for half in _spinors(np.frompyfunc(_midpoint, 1, 1)(point.spinors))]
+        # The spinors go as exact fractions: Mathics3 takes powers of long floating-point numbers in doubles.
+        spinors = _spinors(np.frompyfunc(_midpoint, 1, 1)(point.spinors))
         function = (
-            f"SaMValue[expressions, {', '.join(spinors)}, {precision}]"
-            if use_sam
-            else f"BracketValue[expressions, {', '.join(spinors)}]"
+            f"SaMValue[expressions, {spinors}, {precision}]" if use_sam else f"BracketValue[expressions, {spinors}]"
         )
         statements = [
             *(['Quiet[Needs["Spinors`"]]'] if use_sam else []),
             _AS_INTEGERS,
-            "expressions = {" + ", ".join(map(to_sam, theirs)) + "};",
-            f"exact = BracketValue[expressions, {', '.join(_spinors(rational.spinors))}];",
+            "expressions = Hold[{" + ", ".join(map(to_sam, theirs)) + "}];",
+            f"exact = BracketValue[expressions, {_spinors(rational.spinors)}];",
             f"scaled = {function} 2^{{{', '.join(map(str, shifts))}}};",
-            "{Map[asIntegers, exact], Map[asIntegers[Round[Re[#]] + I Round[Im[#]]] &, scaled],"
+            "{Map[asIntegers, exact], Map[asIntegers[Floor[Re[#]] + I Floor[Im[#]]] &, scaled],"
             ' Boole[MemberQ[$Packages, "Spinors`"]]}',
         ]
         their_exact, their_scaled, has_sam = backend.run(statements, time_limit)
@@ -97,13 +96,13 @@ def _midpoint(ball: Any) -> Any:
     return gaussian(*(int(mantissa) * Fraction(2) ** int(exponent) for mantissa, exponent in parts))
 
 
-def _spinors(exact: Any) -> list[str]:
+def _spinors(exact: Any) -> str:
     """The angle and the square spinors of the first point, as Wolfram lists."""
 
     def pair(spinor: Any) -> str:
         return "{" + ", ".join(f"{value.real} + ({value.imag}) I" for value in spinor) + "}"
 
-    return ["{" + ", ".join(map(pair, exact[0, :, kind])) + "}" for kind in (0, 1)]
+    return ", ".join("{" + ", ".join(map(pair, exact[0, :, kind])) + "}" for kind in (0, 1))
 
 
 def _number(parts: list[int]) -> Any:

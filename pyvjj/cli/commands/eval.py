@@ -1,6 +1,7 @@
 """`pyvjj eval`."""
 
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import click
@@ -81,6 +82,7 @@ def _save(path: Path, values: Any, digits: int | None) -> list[int]:
     if digits:
         pairs = [encode_number(value, digits) or ["nan", "nan"] for value in values.flat]
         values = np.array(pairs, dtype=str).reshape(*values.shape, 2)
-    with atomic_output(path) as temporary:
-        np.save(temporary, values, allow_pickle=False)
+    with atomic_output(path) as temporary, temporary.open("wb") as file:
+        # Given a real file, numpy writes past Python and ignores a failed flush: a full disk would go unseen.
+        np.save(SimpleNamespace(write=file.write), values, allow_pickle=False)
     return list(values.shape)

@@ -57,7 +57,8 @@ def test_importing_every_module_does_nothing(tmp_path):
 import importlib, sys, flint, mpmath
 before = flint.ctx.prec, mpmath.mp.prec
 events = []
-sys.addaudithook(lambda event, _: event in ("subprocess.Popen", "os.fork", "os.mkdir", "socket.connect") and events.append(event))
+watched = "subprocess.Popen", "os.fork", "os.mkdir", "socket.connect"
+sys.addaudithook(lambda event, _: event in watched and events.append(event))
 for module in {modules!r}:
     importlib.import_module(module.removesuffix(".__init__"))
 assert (flint.ctx.prec, mpmath.mp.prec) == before and not events, events

@@ -24,8 +24,8 @@ def example():
 
 def test_arithmetic():
     assert (2 * A - "[12]") / A**2 + Fraction(1, 2) == Expression("(2⟨12⟩-[12])/⟨12⟩^2 + 1/2")
-    assert 1 - 3 / A == Expression("1 - 3/⟨12⟩")
-    assert A - A == 0 and hash(A / A) == hash(1)
+    assert Expression("1 - 3/⟨12⟩") == 1 - 3 / A
+    assert (A - A).is_zero() and hash(A / A) == hash(1)
     assert isinstance(A.tree, symengine.Basic)
     assert A.conjugate() == -B
     assert A.relabel("432165", conjugate=True) == Expression("[34]")

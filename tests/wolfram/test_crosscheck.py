@@ -108,9 +108,10 @@ def test_the_exported_amplitude_assembles_to_our_coefficients(cli, shared, tmp_p
     )
     point = pyvjj.Points.random(field=pyvjj.Rationals())
     spinors = ", ".join(json.dumps(point.spinors[0, :, kind].astype(int).tolist()) for kind in (0, 1))
+    spinors = spinors.replace("[", "{").replace("]", "}")
     statements = [
         f'Get["{tmp_path}/for mathematica/assemble.wl"]',
-        f'v = BracketValue[VjjRemainder["quarksmp", 1, 1] /. F[1, 2] -> 7, {spinors.translate(str.maketrans("[]", "{}"))}]',
+        f'v = BracketValue[VjjRemainder["quarksmp", 1, 1] /. F[1, 2] -> 7, {spinors}]',
         "{Numerator[v], Denominator[v]}",
     ]
     ours = pyvjj.load_remainder("quarksmp", loops=1, nf_power=1).substitute({"F[1,2]": 7}).evaluate(point)[0]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from numbers import Integral
 
 from pyvjj.errors import InputError
@@ -50,7 +51,7 @@ class Channel:
         names = [name_of(code) for code in self.codes]
         return f"{' '.join(names[:2])} -> {' '.join(names[2:])}"
 
-    @property
+    @cached_property
     def outgoing(self) -> tuple[int, ...]:
         """The codes with the first two particles crossed to the final state."""
         return tuple(-code if leg < 2 and code != GLUON else code for leg, code in enumerate(self.codes))
@@ -65,12 +66,12 @@ class Channel:
         """The positions of the gluons."""
         return self._positions(GLUON, GLUON)
 
-    @property
+    @cached_property
     def leptons(self) -> Line:
         """The lepton line."""
         return self._positions(-16, -11)[0], self._positions(11, 16)[0]
 
-    @property
+    @cached_property
     def is_charged_current(self) -> bool:
         """Whether the boson is a W."""
         return not self.keeps_flavour(self.leptons)

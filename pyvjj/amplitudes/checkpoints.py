@@ -20,6 +20,7 @@ from pyvjj.errors import InputError
 
 FORMAT, VERSION = "pyvjj-hard-checkpoint", 1
 _LONGEST_LINE = 2**24
+_ADVICE = "choose another --out, or pass --restart to drop it"
 
 
 class Checkpoint:
@@ -32,7 +33,7 @@ class Checkpoint:
         found = file.readline(_LONGEST_LINE)
         if found != header:
             if not header.startswith(found):  # else it is new, or was cut short in its first line
-                raise InputError(f"{name}: {_objection(found)}; delete it, or pass --restart")
+                raise InputError(f"{name}: {_objection(found)}; {_ADVICE}")
             file.truncate(0)
             self._write(header)
         self._start = self._end = len(header)
@@ -40,21 +41,31 @@ class Checkpoint:
         file.truncate(self._end)  # a kill or a full disk may have left part of a line
 
     def __iter__(self) -> Iterator[Records]:
-        """The chunks, up to the first damaged one."""
+        for chunk in self._chunks():
+            yield Records(np.frombuffer(base64.b64decode(chunk["rows"]), RECORD), dict(chunk["problems"]))
+
+    def confirm(self, input_keys: Iterator[str]) -> None:
+        """Take a key of its input for each finished chunk, and refuse to go on if the events have changed."""
+        for chunk in self._chunks():
+            if chunk["input"] != next(input_keys, None):
+                raise InputError(f"{self._name}: belongs to a run with other events; {_ADVICE}")
+
+    def append(self, input_key: str, records: Records) -> None:
+        rows = base64.b64encode(records.rows.tobytes()).decode()
+        chunk = {"input": input_key, "rows": rows, "problems": list(records.problems.items())}
+        content = json.dumps(chunk).encode() + b"\n"
+        self._write(_checksum(content) + b" " + content)
+        self.count += len(records.rows)
+
+    def _chunks(self) -> Iterator[Any]:
+        """Up to the first damaged one."""
         self._file.seek(self._start)
         while line := self._file.readline(_LONGEST_LINE):
             checksum, _, content = line.partition(b" ")
             if checksum != _checksum(content):
                 return
             self._end = self._file.tell()
-            chunk = json.loads(content)
-            yield Records(np.frombuffer(base64.b64decode(chunk["rows"]), RECORD), dict(chunk["problems"]))
-
-    def append(self, records: Records) -> None:
-        chunk = {"rows": base64.b64encode(records.rows.tobytes()).decode(), "problems": list(records.problems.items())}
-        content = json.dumps(chunk).encode() + b"\n"
-        self._write(_checksum(content) + b" " + content)
-        self.count += len(records.rows)
+            yield json.loads(content)
 
     def _write(self, line: bytes) -> None:
         try:
@@ -120,4 +131,4 @@ def _objection(line: bytes) -> str:
         return "is no checkpoint of pyvjj"
     if header.get("version") != VERSION:
         return f"has version {header.get('version')} of its format, and needs a newer pyvjj than this one"
-    return "belongs to a run with other events or settings"
+    return "belongs to a run with other settings"

@@ -41,7 +41,7 @@ class RealPoints:
 
     def invariant(self, first: int, second: int) -> Reals:
         """s_ij in doubles, for legs counted from 0."""
-        return to_doubles(invariants(self.angle, self.signs, [first], [second]))[:, 0].real
+        return to_doubles(invariants(brackets(self.angle, first, second), self.signs, first, second)).real
 
 
 def lift_to_rest_frame(
@@ -79,9 +79,8 @@ def brackets(angle: Numbers, first: Any, second: Any) -> Numbers:
     return angle[:, first, 0] * angle[:, second, 1] - angle[:, first, 1] * angle[:, second, 0]
 
 
-def invariants(angle: Numbers, signs: Reals, first: Any, second: Any) -> Numbers:
-    """s_ij[point, ...] for arrays of legs i and j."""
-    bracket = brackets(angle, first, second)
+def invariants(bracket: Numbers, signs: Reals, first: Any, second: Any) -> Numbers:
+    """s_ij[point, ...] from those ⟨ij⟩."""
     return bracket * bracket.conj() * (signs[:, first] * signs[:, second])
 
 

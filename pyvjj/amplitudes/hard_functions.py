@@ -7,13 +7,14 @@ import os
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pyvjj.amplitudes.anomalous_dimensions import evolve, partons_of
 from pyvjj.amplitudes.channels import Channel, parse_channel
 from pyvjj.amplitudes.colour_sum import ColourSum
 from pyvjj.amplitudes.couplings import Parameters
@@ -39,6 +40,7 @@ class Job:
     tolerance: float
     precisions: tuple[int, ...]
     scale_legs: tuple[int, ...] | None
+    detour: float = 1.0  # evaluate at this multiple of the scale and evolve back, as an independent reference
 
 
 def make_job(
@@ -102,7 +104,7 @@ def report_faults(count: int, bad: int, first_problem: str, unstable: int, toler
     if bad == count > 0:
         raise InputError(first_problem if count == 1 else f"all {count} events are bad; {first_problem}")
     if bad:
-        warnings.warn(f"{bad} of {count} events are bad, and marked so; {first_problem}", PyvjjWarning, stacklevel=3)
+        warnings.warn(f"{bad} of {count} events are bad, and marked so: {first_problem}", PyvjjWarning, stacklevel=3)
     if unstable:
         message = (
             f"{unstable} of {count} events have an error above the tolerance {tolerance:g}, and are marked unstable"
@@ -110,9 +112,13 @@ def report_faults(count: int, bad: int, first_problem: str, unstable: int, toler
         warnings.warn(message, PyvjjWarning, stacklevel=3)
 
 
-@functools.lru_cache(maxsize=4)
 def published(folder: Path | None) -> PublishedData:
-    """One instance for each process, which keeps the compiled bases between chunks."""
+    """One instance for each process and folder, which keeps the compiled bases between chunks."""
+    return _published(folder, os.environ.get("PYVJJ_DATA"))
+
+
+@functools.lru_cache(maxsize=4)
+def _published(folder: Path | None, _setting: str | None) -> PublishedData:
     return PublishedData(folder)
 
 
@@ -154,10 +160,12 @@ def _standard_crossing(codes: tuple[int, ...], parameters: Parameters) -> tuple[
 @np.errstate(all="ignore")
 def _evaluate(job: Job, data: PublishedData, channel: Channel, points: RealPoints) -> dict[str, Any]:
     total = ColourSum(channel, job.parameters)
+    moved = replace(points, mu=job.detour * points.mu)
     found = evaluate_with_rescue(
-        data, total.partials, points, total.error, tolerance=job.tolerance, precisions=job.precisions
+        data, total.partials, moved, total.error, tolerance=job.tolerance, precisions=job.precisions
     )
-    born, coefficients = total.square(total.dress(found.remainders, points))
+    remainders = evolve(partons_of(total.partials[0].amplitude), found.remainders, -2 * np.log(job.detour))
+    born, coefficients = total.square(total.dress(remainders, points))
     return dict(zip(COEFFICIENTS, coefficients.T, strict=True)) | {
         "born": born,
         "error": found.errors,

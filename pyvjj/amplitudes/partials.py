@@ -30,27 +30,34 @@ from pyvjj.support.double_double_arrays import Complexes, Numbers, join, to_doub
 
 Legs = tuple[int, ...]
 
+_FIRST, _SECOND = np.triu_indices(6, 1)
+_PAIR = np.zeros((6, 6), int)  # the place of each pair of legs among those
+_PAIR[_FIRST, _SECOND] = _PAIR[_SECOND, _FIRST] = range(len(_FIRST))
+
 
 def evaluate_partials(
     data: PublishedData, partials: Sequence[Partial], points: RealPoints, precision: Precision, *, variant: int
-) -> Complexes:
-    """The remainders [point, partial, order], rounded to doubles. Variant 1 shares no rounding with variant 0."""
+) -> tuple[Complexes, Reals]:
+    """The remainders [point, partial, order], rounded to doubles, and their radii if they were balls.
+
+    Variant 1 shares no rounding with variant 0.
+    """
     groups: dict[tuple[str, Legs], list[int]] = defaultdict(list)
     for index, partial in enumerate(partials):
         groups[partial.amplitude, partial.legs[:4]].append(index)
     count, result = len(points), np.empty((len(points), len(partials), len(ORDERS)), complex)
+    radii = np.zeros(result.shape)
     with precision.scope():
         angle, unit = lift_to_rest_frame(points, precision.lift, repairs=precision.repairs)
         angle = boosted(angle) if variant else angle
         mu = precision.lift(points.mu * unit + 0j)
         bases = _bases(data, partials, precision.rounded(with_square_spinors(angle, points.signs)), precision)
         orders = list(dict.fromkeys(order for _, order in groups))
-        variables = join(
-            np.concatenate, [_variables(angle, points.signs, order) / (mu * mu)[:, None] for order in orders]
-        )
+        pairs, mu_squared = brackets(angle, _FIRST, _SECOND), mu * mu
+        variables = _variables(invariants(pairs, points.signs, _FIRST, _SECOND) / mu_squared[:, None], orders)
         functions, roots = precision.pentagon_functions(precision.rounded(variables), variant)
         rows = {order: slice(place * count, (place + 1) * count) for place, order in enumerate(orders)}
-        parities = {order: _parity(angle, points.signs, order, roots[rows[order]]) for order in orders}
+        parities = {order: _parity(pairs, points.signs, order, roots[rows[order]]) for order in orders}
         for (amplitude, order), members in groups.items():
             chosen = [partials[index] for index in members]
             remainders = contract(
@@ -58,13 +65,14 @@ def evaluate_partials(
                 amplitude,
                 functions=functions[rows[order]],
                 roots=roots[rows[order]],
-                mu_squared=precision.rounded(mu * mu),
+                mu_squared=precision.rounded(mu_squared),
                 bases=join(np.stack, [_basis_of(partial, bases) for partial in chosen]),
                 parities=np.array([-parities[order] if partial.conjugate else parities[order] for partial in chosen]),
             )
             factors = np.array([_conjugation_sign(partial, points.signs) * unit**2 for partial in chosen])
             result[:, members] = np.moveaxis(to_doubles(remainders) * factors[..., None], 0, 1)
-    return result
+            radii[:, members] = np.moveaxis(precision.radii(remainders) * abs(factors[..., None]), 0, 1)
+    return result, radii
 
 
 def _basis_point(partial: Partial) -> tuple[str, Legs]:
@@ -94,20 +102,22 @@ def _conjugation_sign(partial: Partial, signs: Reals) -> Reals:
     return signs[:, list(fermions) if partial.conjugate else []].prod(axis=1)
 
 
-def _variables(angle: Numbers, signs: Reals, order: Legs) -> Numbers:
-    """The six invariants of the pentagon functions. None depends on the order of the leptons."""
-    legs = [*order, *(leg for leg in range(6) if leg not in order)]
-    pairs = [list(combinations([legs[label - 1] for label in labels], 2)) for labels in VARIABLE_LEGS]
-    return join(np.stack, [_total(invariants(angle, signs, *zip(*terms, strict=True))) for terms in pairs], axis=1)
+def _variables(invariants: Numbers, orders: Sequence[Legs]) -> Numbers:
+    """The pentagon functions' variables [order and point, 6], from s_ij. None depends on the order of the leptons."""
+    legs = np.array([[*order, *(leg for leg in range(6) if leg not in order)] for order in orders])
+    columns = []
+    for labels in VARIABLE_LEGS:
+        first, *others = (invariants[:, _PAIR[legs[:, i - 1], legs[:, j - 1]]] for i, j in combinations(labels, 2))
+        columns.append(sum(others, first))
+    variables = join(np.stack, columns, axis=2)
+    return join(np.concatenate, [variables[:, place] for place in range(len(orders))])
 
 
-def _total(terms: Numbers) -> Numbers:
-    return sum((terms[:, index] for index in range(1, terms.shape[1])), terms[:, 0])
-
-
-def _parity(angle: Numbers, signs: Reals, order: Legs, roots: Numbers) -> Reals:
+def _parity(pairs: Numbers, signs: Reals, order: Legs, roots: Numbers) -> Reals:
     """`-str5`: which sign of the root tr5 is minus [12]⟨23⟩[34]⟨41⟩ - ⟨12⟩[23]⟨34⟩[41]."""
-    ring = brackets(angle, list(order), [*order[1:], order[0]])
-    first_term = to_doubles(ring[:, 0].conj() * ring[:, 1] * ring[:, 2].conj() * ring[:, 3])
-    trace = first_term.imag * signs[:, list(order)].prod(axis=1)  # the second term is the first one's conjugate
+    legs, following = np.array(order), np.roll(order, -1)
+    ring = pairs[:, _PAIR[legs, following]]
+    first_term = to_doubles((ring[:, 0] * ring[:, 2]).conj() * (ring[:, 1] * ring[:, 3]))
+    # The second term is the first one's conjugate.
+    trace = first_term.imag * (signs[:, legs] * np.sign(following - legs)).prod(axis=1)
     return np.where(trace * to_doubles(roots)[:, ROOT_NAMES.index("tr5")].imag > 0, -1.0, 1.0)

@@ -25,6 +25,7 @@ _flint_lock = threading.RLock()  # flint has one precision for the whole process
 class InDoubleDoubles:
     digits = 32
     repairs = 2
+    has_radii = False
 
     def scope(self) -> contextlib.AbstractContextManager[None]:
         return contextlib.nullcontext()
@@ -37,13 +38,16 @@ class InDoubleDoubles:
         """From there to the working precision."""
         return values
 
+    def radii(self, values: Numbers) -> Numbers:
+        return 0.0
+
     def basis(self, tape: Tape, spinors: Numbers) -> Numbers:
         high, low = map(np.ascontiguousarray, (spinors.high, spinors.low))
         return DoubleDoubleArray(*evaluate_double_doubles(tape, high, low))
 
     def pentagon_functions(self, variables: Numbers, variant: int) -> tuple[Numbers, Numbers]:
         """The functions [point, function] and the roots [point, root]."""
-        found = integrate_double_doubles(variables.high.real, variables.low.real, variant=variant)
+        found = integrate_double_doubles(variables.high.real, variables.low.real, variant=variant, tolerance=1e-24)
         return DoubleDoubleArray(found.values, found.values_low), DoubleDoubleArray(found.roots, found.roots_low)
 
 
@@ -65,8 +69,9 @@ class InDoubles(InDoubleDoubles):
 
 
 class InBalls(InDoubleDoubles):
-    digits = 50  # the pentagon functions' values at their base point allow little more
+    digits = 45  # the pentagon functions' values at their base point allow little more
     repairs = 3
+    has_radii = True
     _field = Balls(2 * digits)  # radii grow faster than errors do
 
     @contextlib.contextmanager
@@ -76,6 +81,9 @@ class InBalls(InDoubleDoubles):
 
     def lift(self, values: Complexes) -> Numbers:
         return np.frompyfunc(acb, 1, 1)(np.asarray(values, complex))
+
+    def radii(self, values: Numbers) -> Numbers:
+        return np.frompyfunc(lambda value: float(value.rad()), 1, 1)(values).astype(float)
 
     def basis(self, tape: Tape, spinors: Numbers) -> Numbers:
         values = evaluate(tape, Points(self._field, spinors))

@@ -14,7 +14,7 @@ from pyvjj.amplitudes.couplings import check_number
 from pyvjj.amplitudes.decomposition import Partial
 from pyvjj.amplitudes.frames import RealPoints, Reals
 from pyvjj.amplitudes.partials import evaluate_partials
-from pyvjj.amplitudes.precisions import PRECISIONS
+from pyvjj.amplitudes.precisions import PRECISIONS, Precision
 from pyvjj.ancillary.published import ORDERS, PublishedData
 from pyvjj.errors import InputError
 from pyvjj.support.double_double_arrays import Complexes
@@ -24,6 +24,7 @@ MIN_TOLERANCE = 1e-13  # results are doubles, and their last sums are too
 MAX_TOLERANCE = 0.1  # two meaningless numbers often agree better than that
 ERROR_NF = 5
 _SCALE_RATIO = 1.5
+_GAIN_OF_BALLS = 1e24  # over double-doubles, at the most
 
 Assessment = Callable[[Complexes, Complexes, RealPoints], Reals]
 """From the partial remainders and the second evaluation's deviations from them, the error at each point."""
@@ -42,6 +43,7 @@ def check_tolerance(tolerance: float) -> float:
     return float(tolerance)
 
 
+@np.errstate(all="ignore")
 def evaluate_with_rescue(
     data: PublishedData,
     partials: Sequence[Partial],
@@ -59,22 +61,37 @@ def evaluate_with_rescue(
         np.full(len(points), np.inf),
         np.full(len(points), precisions[0]),
     )
-    kind = partons_of(partials[0].amplitude)
     for level in precisions:
-        chosen = np.flatnonzero(best.errors > tolerance)
-        if not len(chosen):
+        is_open = best.errors > tolerance
+        if PRECISIONS[level].has_radii and level != precisions[0]:
+            is_open &= _within_reach_of_balls(best, tolerance)
+        if not is_open.any():
             break
-        open_points = points[chosen]
-        moved = replace(open_points, mu=_SCALE_RATIO * open_points.mu)
-        with np.errstate(all="ignore"):
-            first = evaluate_partials(data, partials, open_points, PRECISIONS[level], variant=0)
-            second = evaluate_partials(data, partials, moved, PRECISIONS[level], variant=1)
-            deviations = evolve(kind, second, -2 * np.log(_SCALE_RATIO)) - first
-            errors = np.maximum(assess(first, deviations, open_points), np.finfo(float).eps)
+        chosen = np.flatnonzero(is_open)
+        first, deviations = _with_deviations(data, partials, points[chosen], PRECISIONS[level])
+        errors = np.maximum(assess(first, deviations, points[chosen]), np.finfo(float).eps)
         found = np.isfinite(errors)
         for stored, new in zip(best, (first, deviations, errors, np.full(len(chosen), level)), strict=True):
             stored[chosen[found]] = new[found]
     return best
+
+
+def _with_deviations(
+    data: PublishedData, partials: Sequence[Partial], points: RealPoints, precision: Precision
+) -> tuple[Complexes, Complexes]:
+    """The remainders, and how far a second evaluation in another frame and at another scale is from them."""
+    first, radii = evaluate_partials(data, partials, points, precision, variant=0)
+    if precision.has_radii:  # a ball knows its own error; the phases keep two errors from cancelling in a sum
+        return first, (radii + abs(first) * np.finfo(float).eps) * np.exp(1j * np.arange(len(partials)))[:, None]
+    second, _ = evaluate_partials(data, partials, replace(points, mu=_SCALE_RATIO * points.mu), precision, variant=1)
+    return first, evolve(partons_of(partials[0].amplitude), second, -2 * np.log(_SCALE_RATIO)) - first
+
+
+def _within_reach_of_balls(found: Evaluation, tolerance: float) -> NDArray[np.bool_]:
+    """Balls take half a minute, so they are spared the points that are singular, or lose more digits than they have."""
+    trees = abs(found.remainders[..., 0]).max(axis=1)
+    noise = abs(found.deviations).max(axis=(1, 2))
+    return np.asarray((found.precisions > 0) & (noise < _GAIN_OF_BALLS * tolerance * trees))
 
 
 def by_loop_order(remainders: Complexes, nf_over_nc: float) -> tuple[Complexes, ...]:

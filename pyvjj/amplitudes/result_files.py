@@ -62,6 +62,10 @@ class Report:
         total = [("total", "<f8")] * (self.alpha_s is not None)
         return np.dtype([((_MARK, "event"), "<i8"), *RECORD.descr, *total])
 
+    def status_counts(self) -> dict[str, int]:
+        counts = sum(np.bincount(rows["status"], minlength=len(STATUSES)) for rows, _ in self.chunks)
+        return dict(zip(STATUSES, np.asarray(counts).tolist(), strict=True))
+
     def tables(self) -> Iterator[tuple[NDArray[np.void], dict[int, str]]]:
         start = 1
         for rows, problems in self.chunks:
@@ -75,7 +79,16 @@ class Report:
             yield table, problems
 
 
-def check_suffix(path: Path) -> None:
+def check_output(path: Path, source: Path) -> None:
+    """Refuse before the work what would fail after it, or would overwrite the events."""
+    _check_suffix(path)
+    if path.is_dir():
+        raise InputError(f"{path}: cannot be written: it is a folder")
+    if path.exists() and source.exists() and path.samefile(source):
+        raise InputError(f"{path}: is the file of the events; choose another for the results")
+
+
+def _check_suffix(path: Path) -> None:
     if path.suffix.lower() not in SUFFIXES:
         raise InputError(f"{path}: the name of a result file ends in one of {', '.join(SUFFIXES)}")
 
@@ -84,7 +97,7 @@ def write_results(path: Path, report: Report) -> None:
     suffix = path.suffix.lower()
     with atomic_output(path) as temporary, temporary.open("wb") as file:
         if suffix == ".npy":
-            _write_array(file, report)
+            write_array(file, report.dtype, (report.count,), (table for table, _ in report.tables()))
         else:
             pieces = json_pieces(report) if suffix == ".json" else table_pieces(report, _SEPARATORS[suffix])
             file.writelines(piece.encode("utf-8", "backslashreplace") for piece in pieces)
@@ -118,7 +131,7 @@ def table_pieces(report: Report, separator: str = " ") -> Iterator[str]:
 def read_hard_results(path: str | os.PathLike[str]) -> HardResult:
     """Read a file that `pyvjj hard --out` wrote. A .npy file marks its bad events, but does not hold their causes."""
     path = Path(path)
-    check_suffix(path)
+    _check_suffix(path)
     try:
         if path.suffix.lower() == ".npy":
             table = np.load(path, allow_pickle=False)
@@ -134,10 +147,11 @@ def read_hard_results(path: str | os.PathLike[str]) -> HardResult:
         raise ParseError("is damaged, or is no result of pyvjj hard", str(path)) from error
 
 
-def _write_array(file: BinaryIO, report: Report) -> None:
-    header = {"descr": np.lib.format.dtype_to_descr(report.dtype), "fortran_order": False, "shape": (report.count,)}
+def write_array(file: BinaryIO, dtype: np.dtype[Any], shape: tuple[int, ...], blocks: Iterable[NDArray[Any]]) -> None:
+    """A .npy file, block by block."""
+    header = {"descr": np.lib.format.dtype_to_descr(dtype), "fortran_order": False, "shape": shape}
     np.lib.format.write_array_header_1_0(file, header)
-    file.writelines(table.tobytes() for table, _ in report.tables())
+    file.writelines(block.tobytes() for block in blocks)
 
 
 def _json_entry(row: Any, problem: str | None) -> dict[str, Any]:

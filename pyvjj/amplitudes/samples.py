@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 import numpy as np
 
 from pyvjj.amplitudes.channels import Channel, parse_channel
 from pyvjj.amplitudes.couplings import Parameters
+from pyvjj.amplitudes.result_files import write_array
+from pyvjj.errors import InputError
 from pyvjj.kinematics.phase_space import Cuts, Reals, decay_points, hadronic_points
+from pyvjj.support.files import atomic_output
 
 
 def generate_points(
@@ -43,3 +48,22 @@ def point_blocks(
     order = np.argsort([leg for leg in range(6) if leg not in leptons] + leptons)
     blocks = hadronic_points(count, seed=seed, cuts=cuts, mass=mass, width=width, near_limits=near_limits)
     return (block[:, order] for block in blocks)
+
+
+def write_points(path: Path, blocks: Iterable[Reals], count: int) -> None:
+    """In one of the forms that `pyvjj hard` reads."""
+    suffix = path.suffix.lower()
+    if suffix not in (".npy", ".json", ".txt"):
+        raise InputError(f"{path}: the name of a file of points ends in .npy, .json or .txt")
+    with atomic_output(path) as temporary, temporary.open("wb") as file:
+        if suffix == ".npy":
+            write_array(file, np.dtype(float), (count, 6, 4), blocks)
+        elif suffix == ".txt":
+            file.write(b"# pyvjj-points, version 1: one point on each line, all outgoing\n")
+            for block in blocks:
+                np.savetxt(file, block.reshape(-1, 24), "%.17g")
+        else:
+            file.write(b'{"format": "pyvjj-points", "version": 1, "momenta": [')
+            for index, point in enumerate(point for block in blocks for point in block.tolist()):
+                file.write((",\n" if index else "\n").encode() + json.dumps(point).encode())
+            file.write(b"\n]}\n")

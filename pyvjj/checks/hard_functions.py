@@ -34,7 +34,8 @@ def compare(data: PublishedData, table: Any) -> Outcome:
     misses = np.nan_to_num(abs(found / expected - 1), nan=np.inf)
     row, column = np.unravel_index(misses.argmax(), misses.shape)
     if misses[row, column] > _AGREEMENT:
-        worst = f"H[{table['columns'][column]}] of {channels[row]} is {found[row, column]:.10g}, not {expected[row, column]}"
+        name = f"H[{table['columns'][column]}] of {channels[row]}"
+        worst = f"{name} is {found[row, column]:.10g}, not {expected[row, column]}"
         return Outcome(False, f"{np.sum(misses > _AGREEMENT)} of {misses.size} numbers differ: {worst}")
     if (rows["status"] != OK).any():
         return Outcome(False, f"{channels[rows['status'].argmax()]} is marked unstable")

@@ -19,7 +19,7 @@ MAX_POINTS = 10**9
 _LHC_ENERGY = 13000.0
 _BLOCK = 4096  # fixed, so that a longer sample of one seed begins with the shorter one
 _EMPTY_BLOCKS = 100
-_LIMIT_DEPTH = (1e-3, 1e-1)  # how far a point near a limit lies below the cut on pT or on ΔR
+_LIMIT_DEPTH = (1e-5, 1e-1)  # how far a point near a limit lies below the cut on pT or on ΔR
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,6 +20,7 @@ COMMIT = "e1fc26a95dca69ff28e98235d5c360071b26ab15"
 # The paper's name for each space of rational functions, and its folder in the repository's antares_results/Vjj.
 REPOSITORY_FOLDERS = {"gluons_mhv": "qggqll/mhv", "gluons_nmhv": "qggqll/nmhv", "quarks_nmhv": "qQQqll/nmhv"}
 MONOMIALS_FILE = "basis_transcendental"
+_TABLE = Path(__file__).with_name("checksums.json")
 
 # The two parts of a space can lie in different places: the PyPI wheel has only the first.
 Part = Literal["basis", "matrices"]
@@ -29,8 +30,7 @@ PARTS: tuple[Part, ...] = ("basis", "matrices")
 @functools.cache
 def expected_checksums() -> dict[str, dict[str, list[str]]]:
     """By space and file name."""
-    table: dict[str, dict[str, list[str]]]
-    table = json.loads(Path(__file__).with_name("checksums.json").read_bytes())["spaces"]
+    table: dict[str, dict[str, list[str]]] = json.loads(_TABLE.read_bytes())["spaces"]
     return table
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -44,6 +44,10 @@ class Notes:
     farthest: Fraction | float = 0.0
     flipped_points: int = 0
     flipped_legs: set[tuple[int, ...]] = field(default_factory=set)
+
+    def set_moves(self, moves: Sequence[Fraction], digits: int) -> None:
+        """Those of an exact repair, in place of those found in doubles."""
+        self.moved_points, self.farthest = sum(move * 10**digits > 1 for move in moves), max(moves)
 
     def warn(self, source: str) -> None:
         notes = []

@@ -80,7 +80,7 @@ def _by_count(rows: Iterator[Row], legs: int) -> Iterator[list[Row]]:
         gaps = [index for index, row in enumerate(waiting) if index and row.after_gap]
         if len(waiting) < 3 * legs:
             gaps.append(len(waiting))
-        is_odd_block = len(gaps) > 1 and waiting[0].after_gap and gaps[1] - gaps[0] == legs
+        is_odd_block = len(gaps) > 1 and waiting[0].after_gap and gaps[1] - gaps[0] == legs and gaps[0] % legs
         size = gaps[0] if is_odd_block else legs
         yield waiting[:size]
         waiting = waiting[size:]

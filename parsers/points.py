@@ -13,7 +13,7 @@ from pyvjj.errors import InputError, KinematicsError, LimitError, ParseError
 from pyvjj.kinematics.fields import Balls, Doubles, Field, FiniteField
 from pyvjj.kinematics.gaussian import gaussian
 from pyvjj.kinematics.points import Points
-from pyvjj.kinematics.repair import refine_momenta
+from pyvjj.kinematics.repair import conserve_spinors, refine_momenta
 from pyvjj.parsers.lists import Item
 from pyvjj.parsers.momentum_files import Chunk, MomentumFile
 from pyvjj.parsers.numbers import parse_real
@@ -50,6 +50,11 @@ def parse_points(blocks: Iterable[bytes], source: str, digits: int | None = None
             raise ParseError("spinors need both keys, `angle` and `square`", source)
         angle, square = (_numbers(file, file.lists.spinors[key], 2, field) for key in ("angle", "square"))
         with _naming(source):
+            if digits is not None:
+                Points.from_spinors(angle, square, Doubles())  # only a miss within the rounding of doubles is mended
+                conserving, moves = zip(*map(conserve_spinors, angle, square), strict=True)
+                square = np.array(conserving)
+                file.notes.set_moves(moves, digits)
             points = Points.from_spinors(angle, square, field)
     else:
         if field.is_exact:
@@ -76,11 +81,11 @@ def _repaired(file: MomentumFile, digits: int | None) -> NDArray[Any]:
             with _naming(f"{file.source}: point {chunk.first + index + 1}"):
                 point, moved = refine_momenta(written, chunk.momenta[index], digits)
             parts.append(point[None])
-            moves += [moved] if moved * 10**digits > 1 else []
+            moves.append(moved)
     if not parts:
         raise ParseError("holds no points", file.source)
     if digits is not None:
-        file.notes.moved_points, file.notes.farthest = len(moves), max(moves, default=0.0)
+        file.notes.set_moves(moves, digits)
     return np.concatenate(parts)
 
 

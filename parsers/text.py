@@ -19,7 +19,7 @@ FilePath = str | os.PathLike[str]
 
 MAX_LINE_LENGTH = 2**20  # of a file that is read line by line
 MAX_STREAM_BYTES = 2**40  # of a file that is streamed, after decompression
-MAX_COMPRESSION = 500  # event files shrink about 5 times; gzip reaches 1000 on a file made to fill the memory
+MAX_COMPRESSION = 500  # event files shrink about 5 times; a file made to fill the memory, 1000 times
 UNDECODED = "\ufffd"  # stands for a byte of some legacy code page
 ENCODING_ADVICE = "the file is neither UTF-8 nor UTF-16: save it as UTF-8"
 

@@ -37,7 +37,7 @@ class Repair:
 
 def repair_momenta(momenta: NDArray[Any], *, rounding: float = DOUBLE_ROUNDING) -> Repair:
     """Repair [point, leg, 4] in real or complex doubles. `rounding` is the least relative uncertainty."""
-    values = np.array(momenta, dtype=np.complex128 if np.iscomplexobj(momenta) else np.float64)
+    values: NDArray[Any] = np.array(momenta, dtype=np.complex128 if np.iscomplexobj(momenta) else np.float64)
     repair = Repair(values, {}, np.zeros(len(values)), np.zeros(values.shape[:2], dtype=bool))
     with np.errstate(all="ignore"):
         largest = abs(values).max(axis=(1, 2), initial=0.0)
@@ -77,6 +77,17 @@ def refine_momenta(written: NDArray[Any], repaired: NDArray[Any], digits: int) -
             "size: mend them, or ask for fewer digits"
         )
     return point, moved
+
+
+def conserve_spinors(angle: NDArray[Any], square: NDArray[Any]) -> tuple[NDArray[Any], Fraction]:
+    """The nearest λ~ that conserves momentum exactly, and how far it moved. Both are exact numbers, [leg, 2]."""
+    miss = angle.T @ square
+    adjoint = np.frompyfunc(lambda value: gaussian(value.real, -value.imag), 1, 1)(angle)
+    (a, b), (c, d) = angle.T @ adjoint
+    if not any(miss.flat) or a * d == b * c:
+        return square, Fraction(0)
+    change = adjoint @ np.array([[d, -b], [-c, a]]) @ miss / (a * d - b * c)
+    return square - change, _size(change) / _size(square)
 
 
 def short_number(value: Fraction | float) -> str:

@@ -167,6 +167,15 @@ def test_finite_fields_with_the_prime_last(prime):
         parse(text, 30)
 
 
+def test_spinors_in_doubles_are_carried_to_more_digits():
+    angle, square = Points.random(1).spinors[0].transpose(1, 0, 2)
+    with pytest.warns(PyvjjWarning, match="moved by up to .*e-1[5-7]"):
+        points = parse(json.dumps({"angle": as_pairs(angle), "square": as_pairs(square)}), 40).points
+    assert np.allclose(points.spinors[0, :, 1].astype(complex), square, rtol=1e-13)
+    with pytest.raises(KinematicsError, match="do not conserve"):
+        parse(json.dumps({"angle": as_pairs(angle), "square": as_pairs(square + 1e-6)}), 40)
+
+
 def test_momenta_modulo_a_prime():
     momenta = Points.random(1, field=FiniteField()).momenta()
     assert np.array_equal(

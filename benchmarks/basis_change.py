@@ -40,7 +40,7 @@ def main() -> None:
         digits = max(len(str(max(abs(entry.numerator), entry.denominator))) for row in change.matrix for entry in row)
         print(f"{name}: {len(box.labels):,} coefficients span {len(change.matrix)} functions")
         report("  largest ansatz before" + (f" (the paper: {before:,}k)" if before else ""), max(change.sizes_before))
-        report("  largest ansatz after" + (", and no basis has less" if change.exhaustive else ""), largest)
+        report("  largest ansatz after" + (", and no basis has less" if change.minimal else ""), largest)
         if after:
             report("  the same, to two digits", float(f"{largest:.2g}"), at_most=1000 * after)
         report("  digits of the largest integer in the matrix", digits)

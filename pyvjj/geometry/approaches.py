@@ -105,6 +105,17 @@ def points_near(
         return Points(field, np.ascontiguousarray(spinors))
 
 
+def components_at(points: Points) -> list[list[int]]:
+    """Of points over F_p, in the order of the variables of R_n."""
+    rows: list[list[int]] = points.spinors.swapaxes(1, 2).reshape(len(points), -1).tolist()
+    return rows
+
+
+def one_point(equations: Equations, deadline: Deadline) -> list[int]:
+    """Always the same one, on a variety in R_n, modulo the default prime."""
+    return components_at(points_near(equations, 1, FiniteField(), (), np.random.default_rng(0), deadline))[0]
+
+
 def _in_whole_ring(equations: Equations, orders: Orders) -> tuple[Equations, Orders]:
     """A point of the smaller ring with λ6 and λ~5 not zero extends to a line of points of R_6."""
     if not equations.ring.decay_current:

@@ -23,7 +23,7 @@ def _is_short_regular_sequence(equations: Equations, deadline: Deadline) -> bool
     if count > 2 or not equations.is_homogeneous or any(member.is_constant() for member in equations.polynomials):
         return False
     matrix = random_slice(ring, count, np.random.default_rng(0), SLICE_PRIME // 2, fast=has_fast_slices(ring, count))
-    question = f"cutsToPoints({equations.text}, {matrix_text(reduced(matrix, SLICE_PRIME))})"
+    question = f"sliceDimension({equations.text}, {matrix_text(reduced(matrix, SLICE_PRIME))}) <= 0"
     return ring.ask(question, deadline, SLICE_PRIME) == "1"
 
 

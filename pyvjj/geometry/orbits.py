@@ -12,6 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.ancillary.denominators import denominator_factors
+from pyvjj.geometry.approaches import components_at
+from pyvjj.geometry.charts import Chart
 from pyvjj.geometry.linear_slices import modulo
 from pyvjj.geometry.rings import Polynomial, SpinorRing, is_homogeneous, primitive
 from pyvjj.kinematics.fields import FiniteField
@@ -21,6 +23,7 @@ from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.relabelling import relabel
 
 R6 = SpinorRing()
+_CHART = Chart(R6, (5, 6), (1, 2))
 _PRIME = 2**61 - 1
 
 
@@ -87,12 +90,6 @@ def _points() -> Points:
     return Points.random(2, field=FiniteField(_PRIME))
 
 
-def components_at(points: Points) -> list[list[int]]:
-    """In the order of the ring's variables."""
-    rows: list[list[int]] = points.spinors.swapaxes(1, 2).reshape(len(points), -1).tolist()
-    return rows
-
-
 def _fingerprint(polynomial: Any, relabelling: Relabelling) -> int:
     points = _points().relabel(relabelling.images, conjugate=relabelling.conjugate)
     first, second = (int(polynomial(*point)) for point in components_at(points))
@@ -133,17 +130,6 @@ def all_factors() -> Factors:
     return Factors(origins, numbers, group, np.array([action[element] for element in group]))
 
 
-@functools.cache
-def _chart() -> list[Polynomial]:
-    """λ5 and λ6 are the unit spinors, and momentum conservation gives λ~5 and λ~6."""
-    value = dict(zip(R6.names, R6.context.gens(), strict=True))
-    value |= {name: R6.context.constant(int(name in ("a5", "b6"))) for name in ("a5", "b5", "a6", "b6")}
-    for leg, letter in ((5, "a"), (6, "b")):
-        for dotted in "cd":
-            value[f"{dotted}{leg}"] = -sum(value[f"{letter}{i}"] * value[f"{dotted}{i}"] for i in range(1, 5))
-    return [value[name] for name in R6.names]
-
-
 def up_to_scale(polynomial: Polynomial) -> tuple[int, str] | None:
     """Equal for two homogeneous Lorentz invariants exactly if they are proportional in R_6.
 
@@ -151,4 +137,4 @@ def up_to_scale(polynomial: Polynomial) -> tuple[int, str] | None:
     """
     if not is_homogeneous(polynomial):
         return None
-    return int(polynomial.total_degree()), str(primitive(polynomial.compose(*_chart())))
+    return int(polynomial.total_degree()), str(primitive(_CHART.restrict(polynomial)))

@@ -14,12 +14,12 @@ import numpy as np
 from pyvjj.ancillary.decomposition_tables import Row, Table, appendix_table
 from pyvjj.errors import UndecidedError
 from pyvjj.geometry.appendix import ONE_LOOP_FACTORS
-from pyvjj.geometry.approaches import points_near
+from pyvjj.geometry.approaches import components_at, points_near
 from pyvjj.geometry.decompositions import component_equations, equations_of, factor_number
 from pyvjj.geometry.hypotheses import Setting, broken_by_ideal
 from pyvjj.geometry.linear_slices import modulo
 from pyvjj.geometry.operations import SLICE_PRIME
-from pyvjj.geometry.orbits import R6, Relabelling, all_factors, components_at
+from pyvjj.geometry.orbits import R6, Relabelling, all_factors
 from pyvjj.geometry.primality import Proof, decide, sliced
 from pyvjj.geometry.rings import Equations
 from pyvjj.kinematics.fields import FiniteField

@@ -1,7 +1,7 @@
-"""Arithmetic that is written once for doubles and double-doubles, on single numbers and on LANES of them.
+"""Arithmetic that is written once for doubles, double-doubles and quad-doubles, on single numbers and on LANES of them.
 
-A real number is a double or a pair (high, low), and a complex one is a pair (real, imaginary) of those. An array of
-doubles has one axis; an array of double-doubles has the high parts in its first row and the low parts in its second.
+A real number is a double or a tuple of its parts, and a complex one is a pair (real, imaginary) of those. An array
+holds all the first parts along its last axis, then all the second parts, and so on.
 """
 
 from collections.abc import Callable
@@ -10,82 +10,105 @@ from typing import Any
 from numba import types, uint64
 from numba.extending import overload
 
+from pyvjj.pentagons import quad_double
+from pyvjj.pentagons.compilation import OPTIONS, inlined
 from pyvjj.support import double_double
-from pyvjj.support.jit import inlined
-from pyvjj.support.lanes import fma, load_wide, select, splat_wide, sqrt, store, total
+from pyvjj.support.lanes import copysign, fma, load_wide, select, splat_wide, sqrt, store, total
 
 LANES = 24
-PAIR_BLOCKS = 2  # double-doubles take this many times LANES nodes on a segment, and doubles take LANES
+PARTS = (1, 2, 4)  # the doubles in a number of each precision
+_BLOCKS = (1, 2, 5)
+NODES = {parts: blocks * LANES for parts, blocks in zip(PARTS, _BLOCKS, strict=True)}  # on one segment
 
 Real = Any
 Complex = tuple[Real, Real]
 Array = Any
 
 
-def _either(plain: Callable[..., Any], paired: Callable[..., Any]) -> Callable[..., Any]:
-    """A function for compiled code, which is `paired` if its first argument holds double-doubles."""
+def _generic(*versions: Callable[..., Any]) -> Callable[..., Any]:
+    """A function for compiled code, from its versions for each of PARTS. The first argument's type picks one."""
 
     def function(*arguments: Any) -> Any:
-        raise TypeError(f"{plain} and {paired} exist only in compiled code")
+        raise TypeError(f"{versions} exist only in compiled code")
 
     def choose(*kinds: Any) -> Any:
-        return paired if isinstance(kinds[0], types.BaseTuple) or getattr(kinds[0], "ndim", 1) == 2 else plain
+        parts = len(kinds[0]) if isinstance(kinds[0], types.BaseTuple) else 2 ** (getattr(kinds[0], "ndim", 1) - 1)
+        return versions[PARTS.index(parts)]
 
-    overload(function, strict=False, jit_options={"forceinline": True, "error_model": "numpy"})(choose)
+    overload(function, strict=False, jit_options={"forceinline": True, **OPTIONS})(choose)
     return function
 
 
-def _put_plain(array: Array, offset: int, value: Real) -> None:
+def part_axes(parts: int) -> tuple[int, ...]:
+    """The axes of an array before its last. Their number tells the compiler the precision."""
+    return (2,) * PARTS.index(parts)
+
+
+def _put_one(array: Array, offset: int, value: Real) -> None:
     array[uint64(offset)] = value
 
 
-def _put_pair(array: Array, offset: int, value: Real) -> None:
+def _put_two(array: Array, offset: int, value: Real) -> None:
     array[0, uint64(offset)], array[1, uint64(offset)] = value
 
 
-def _write_pair(array: Array, offset: int, value: Real) -> None:
-    store(array, offset, value[0])
-    store(array, offset + array.shape[1], value[1])
+def _put_four(array: Array, offset: int, value: Real) -> None:
+    array[0, 0, offset], array[0, 1, offset], array[1, 0, offset], array[1, 1, offset] = value
 
 
-def _total_pair(value: Real) -> Real:
+def _write_parts(array: Array, offset: int, value: Real) -> None:
+    for part in range(len(value)):
+        store(array, offset + part * array.shape[-1], value[part])
+
+
+def _add_lanes_of_two(value: Real) -> Real:
     # Rounded to a common grid, the high parts add up exactly.
     grid = 4.0 * total(abs(value[0]))
     coarse = (value[0] + grid) - grid
     return double_double.two_sum(total(coarse), total((value[0] - coarse) + value[1]))
 
 
+@inlined
+def _part(array: Array, offset: int, part: int) -> Real:
+    return load_wide(array, offset + part * array.shape[-1], LANES)
+
+
 # An unsigned offset spares the test for one that counts from the end.
-get = _either(
-    lambda array, offset: array[uint64(offset)],
-    lambda array, offset: (array[0, uint64(offset)], array[1, uint64(offset)]),
+get = _generic(
+    lambda array, at: array[uint64(at)],
+    lambda array, at: (array[0, uint64(at)], array[1, uint64(at)]),
+    lambda array, at: (array[0, 0, at], array[0, 1, at], array[1, 0, at], array[1, 1, at]),
 )
-put = _either(_put_plain, _put_pair)
-read = _either(
-    lambda array, offset: load_wide(array, offset, LANES),
-    lambda array, offset: (load_wide(array, offset, LANES), load_wide(array, offset + array.shape[1], LANES)),
+put = _generic(_put_one, _put_two, _put_four)
+read = _generic(
+    lambda array, at: load_wide(array, at, LANES),
+    lambda array, at: (load_wide(array, at, LANES), load_wide(array, at + array.shape[1], LANES)),
+    lambda array, at: (_part(array, at, 0), _part(array, at, 1), _part(array, at, 2), _part(array, at, 3)),
 )
-write = _either(lambda array, offset, value: store(array, offset, value), _write_pair)
+write = _generic(lambda array, at, value: store(array, at, value), _write_parts, _write_parts)
 # A double as a number of the same precision as an array's.
-like = _either(lambda array, value: value, lambda array, value: (value, 0.0))
-block_count = _either(lambda array: 1, lambda array: PAIR_BLOCKS)
-leading = _either(lambda a: a, lambda a: a[0])
-spread = _either(lambda a: splat_wide(a, LANES), lambda a: (splat_wide(a[0], LANES), splat_wide(a[1], LANES)))
-add_lanes = _either(lambda a: total(a), _total_pair)
-negative = _either(lambda a: -a, lambda a: (-a[0], -a[1]))
-plus = _either(lambda a, b: a + b, lambda a, b: double_double.add(a, b))
-times = _either(lambda a, b: a * b, lambda a, b: double_double.multiply(a, b))
-plus_times = _either(lambda a, b, c: fma(b, c, a), lambda a, b, c: double_double.add(a, double_double.multiply(b, c)))
-over = _either(lambda a, b: a / b, lambda a, b: double_double.divide(a, b))
-root = _either(lambda a: sqrt(a), lambda a: double_double.square_root(a))
-# By a sign or a power of two, which rounds nothing.
-exactly_scaled = _either(lambda a, factor: a * factor, lambda a, factor: (a[0] * factor, a[1] * factor))
-by_sign = _either(
-    lambda if_negative, otherwise, sign: select(sign, 0.0, if_negative, otherwise),
-    lambda if_negative, otherwise, sign: (
-        select(sign, 0.0, if_negative[0], otherwise[0]),
-        select(sign, 0.0, if_negative[1], otherwise[1]),
-    ),
+like = _generic(lambda array, x: x, lambda array, x: (x, 0.0), lambda array, x: (x, 0.0, 0.0, 0.0))
+block_count = _generic(lambda array: _BLOCKS[0], lambda array: _BLOCKS[1], lambda array: _BLOCKS[2])
+leading = _generic(lambda a: a, lambda a: a[0], lambda a: quad_double.leading(a))
+spread = _generic(
+    lambda a: splat_wide(a, LANES),
+    lambda a: (splat_wide(a[0], LANES), splat_wide(a[1], LANES)),
+    lambda a: (splat_wide(a[0], LANES), splat_wide(a[1], LANES), splat_wide(a[2], LANES), splat_wide(a[3], LANES)),
+)
+add_lanes = _generic(lambda a: total(a), _add_lanes_of_two, lambda a: quad_double.add_lanes(a))
+negative = _generic(lambda a: -a, lambda a: (-a[0], -a[1]), lambda a: quad_double.negate(a))
+plus = _generic(lambda a, b: a + b, lambda a, b: double_double.add(a, b), lambda a, b: quad_double.add(a, b))
+times = _generic(lambda a, b: a * b, lambda a, b: double_double.multiply(a, b), lambda a, b: quad_double.multiply(a, b))
+plus_times = _generic(
+    lambda a, b, c: fma(b, c, a),
+    lambda a, b, c: double_double.add(a, double_double.multiply(b, c)),
+    lambda a, b, c: quad_double.add(a, quad_double.multiply(b, c)),
+)
+over = _generic(lambda a, b: a / b, lambda a, b: double_double.divide(a, b), lambda a, b: quad_double.divide(a, b))
+root = _generic(lambda a: sqrt(a), lambda a: double_double.square_root(a), lambda a: quad_double.square_root(a))
+# By 0, a sign or a power of two, which rounds nothing.
+exactly_scaled = _generic(
+    lambda a, x: a * x, lambda a, x: (a[0] * x, a[1] * x), lambda a, x: (a[0] * x, a[1] * x, a[2] * x, a[3] * x)
 )
 
 
@@ -154,12 +177,16 @@ def quotient(a: Complex, b: Complex) -> Complex:
 
 
 @inlined
-def complex_root(a: Complex) -> Complex:
+def complex_root(a: Complex, one: Real) -> Complex:
     """One of the two square roots."""
-    size = by_sign(negative(a[0]), a[0], leading(a[0]))
-    larger = root(exactly_scaled(plus(root(_norm(a)), size), 0.5))
-    smaller = by_sign(over(a[1], exactly_scaled(larger, 2.0)), larger, -leading(larger))
-    return by_sign(smaller, larger, leading(a[0])), by_sign(larger, smaller, leading(a[0]))
+    larger = root(exactly_scaled(plus(root(_norm(a)), exactly_scaled(a[0], copysign(1.0, leading(a[0])))), 0.5))
+    # The root of 0 must not divide by it.
+    smaller = over(exactly_scaled(a[1], 0.5), plus(larger, exactly_scaled(one, select(0.0, leading(larger), 0.0, 1.0))))
+    swap = select(leading(a[0]), 0.0, 1.0, 0.0)
+    return (
+        plus(exactly_scaled(smaller, swap), exactly_scaled(larger, 1.0 - swap)),
+        plus(exactly_scaled(larger, swap), exactly_scaled(smaller, 1.0 - swap)),
+    )
 
 
 @inlined

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyvjj.errors import InputError
+from pyvjj.pentagons.domain import LARGEST_VARIABLE
 from pyvjj.pentagons.paths import Doubles
-from pyvjj.pentagons.start_points import from_nearest, regions_of
-from pyvjj.pentagons.system import LARGEST_VARIABLE, odd_columns
-from pyvjj.pentagons.tables import FUNCTIONS, ROOTS, stored
+from pyvjj.pentagons.start_points import from_nearest, functions_and_roots, regions_of
+from pyvjj.pentagons.system import function_names
+from pyvjj.pentagons.tables import FUNCTIONS, ROOTS
 
 _CHUNK = 256  # keeps the states in the processor's cache
 _HOPELESS = 1e-2  # of the error: a function diverges at the point, or too near it to tell
@@ -50,8 +51,7 @@ def _integrate(
     if variables.ndim != 3 or variables.shape[2] != ROOTS:
         raise InputError(f"the variables must have the shape (points, {ROOTS}), not {variables.shape[1:]}")
     parts, count, _ = variables.shape
-    columns = stored(parts == 2)["columns"]
-    values = np.zeros((parts, count, len(columns)), np.complex128)
+    values = np.zeros((parts, count, len(function_names())), np.complex128)
     roots = np.zeros((parts, count, FUNCTIONS - ROOTS), np.complex128)
     errors = np.full(count, np.inf)
     sizes = np.abs(variables[0])
@@ -62,11 +62,7 @@ def _integrate(
         for start in range(0, len(members), _CHUNK):
             chunk = members[start : start + _CHUNK]
             states, errors[chunk] = from_nearest(variables[:, chunk], int(region), variant, tolerance)
-            values[:, chunk], roots[:, chunk] = states.take(columns, axis=2), states[:, :, ROOTS:FUNCTIONS]
-    for root, odd in enumerate(odd_columns()):
-        flipped = np.flatnonzero(roots[0, :, root].real + roots[0, :, root].imag < 0)
-        roots[:, flipped, root] *= -1
-        values[:, flipped[:, None], odd] *= -1
+            values[:, chunk], roots[:, chunk] = functions_and_roots(states)
     failed = ~(errors < _HOPELESS)
     values[:, failed], roots[:, failed], errors[failed] = np.nan, np.nan, np.inf
     return values, roots, errors

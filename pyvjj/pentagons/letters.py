@@ -1,6 +1,6 @@
 """A straight-line program for the roots and for the derivative of each letter's logarithm along a path.
 
-The kernels and the ball arithmetic run this one program. It keeps the polynomials in their written form, which
+It keeps the polynomials in their written form, which
 cancels less than the expanded one.
 """
 
@@ -8,8 +8,7 @@ import ast
 import functools
 from dataclasses import dataclass, field
 
-from flint import fmpz_mpoly, fmpz_mpoly_ctx
-
+from pyvjj.pentagons.domain import polynomial
 from pyvjj.pentagons.system import ROOT_NAMES, VARIABLE_NAMES, Letter, system
 
 # An instruction is (operation, result, a, b, c); the last four are slots, except where stated.
@@ -38,8 +37,6 @@ class _Builder:
         self._known: dict[tuple[int, ...], int] = {}
         self._zero = self._constant(0)
         self._names = {name: (slot, self._times(slot, RATES + slot)) for slot, name in enumerate(VARIABLE_NAMES)}
-        context = fmpz_mpoly_ctx.get(VARIABLE_NAMES)
-        self._exact = lambda text: fmpz_mpoly(text, context)
         for place, name in enumerate(ROOT_NAMES):
             radicand, slope = self._parse(system().radicands[name])
             root = self._emit(ROOT, radicand, place)
@@ -62,18 +59,18 @@ class _Builder:
         return self._times(sign, result)
 
     def _norm_factors(self, letter: Letter) -> list[tuple[Letter, int]]:
-        radicand = self._exact("*".join(f"({system().radicands[name]})" for name in letter.roots))
+        radicand = polynomial("*".join(f"({system().radicands[name]})" for name in letter.roots))
         even = {
-            str(sign * self._exact(other.polynomial)): other
+            str(sign * polynomial(other.polynomial)): other
             for other in system().letters.values()
             if not other.roots and other.polynomial not in ROOT_NAMES
             for sign in (1, -1)
         }
-        _, factors = (self._exact(letter.polynomial) ** 2 - radicand).factor()
+        _, factors = (polynomial(letter.polynomial) ** 2 - radicand).factor()
         return [(even[str(factor)], int(power)) for factor, power in factors]
 
-    def _parse(self, polynomial: str) -> _Dual:
-        return self._dual(ast.parse(polynomial.replace("^", "**"), mode="eval").body)
+    def _parse(self, text: str) -> _Dual:
+        return self._dual(ast.parse(text.replace("^", "**"), mode="eval").body)
 
     def _dual(self, node: ast.expr) -> _Dual:
         match node:

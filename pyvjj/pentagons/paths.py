@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.pentagons import segment, steps
+from pyvjj.pentagons import segment
 from pyvjj.pentagons.arithmetic import (
     LANES,
-    PAIR_BLOCKS,
+    NODES,
     Array,
     block_count,
     exactly_scaled,
@@ -18,6 +18,7 @@ from pyvjj.pentagons.arithmetic import (
     leading,
     like,
     overlap,
+    part_axes,
     plus,
     put,
     put_complex,
@@ -25,11 +26,12 @@ from pyvjj.pentagons.arithmetic import (
     spread_complex,
     write_complex,
 )
+from pyvjj.pentagons.compilation import compiled, inlined, pasted
 from pyvjj.pentagons.letters import ROOT
-from pyvjj.pentagons.steps import FORECAST
+from pyvjj.pentagons.steps import FORECAST, next_step, segment_end
 from pyvjj.pentagons.system import MAX_WEIGHT
 from pyvjj.pentagons.tables import FUNCTIONS, INTEGRAND, ROOTS, Tables, aligned, stored, tables
-from pyvjj.support.jit import compiled, inlined, kernel
+from pyvjj.support.jit import kernel
 
 Doubles = NDArray[np.float64]
 States = NDArray[np.complex128]
@@ -37,9 +39,7 @@ States = NDArray[np.complex128]
 _ROOT_COUNT = FUNCTIONS - ROOTS
 # After the patient attempts, rounding is what limits the result, and the tolerance doubles with each further one.
 _PATIENT_ATTEMPTS, _LAST_ATTEMPTS = 80, 120
-_ROUNDING = {False: 1e-11, True: 1e-26}  # what the sums lose, for functions of the usual size
-
-_segment_end, _next_step = inlined(steps.segment_end), inlined(steps.next_step)
+_ROUNDING = {1: 1e-11, 2: 1e-26, 4: 1e-56}  # what the sums lose, for functions of the usual size
 
 
 class Scratch(NamedTuple):
@@ -63,18 +63,22 @@ def _root_slot(scratch: Scratch, tables: Tables, root: int) -> int:
     return tables.layout[0] + tables.instructions[scratch.root_lines[root], 1]  # type: ignore[no-any-return]
 
 
-@inlined
+@pasted
 def _aim(scratch: Scratch, tables: Tables, logarithms: States) -> None:
     """Set the direction of the path, and the roots at the target up to their signs."""
     work, directions = scratch.work, scratch.directions
     for variable, logarithm in enumerate(logarithms):
         put_complex(directions, variable, (like(work, logarithm.real), like(work, logarithm.imag)))
-    # One Newton step makes the path meet its start to the working precision.
-    segment.set_variables(work, tables, scratch.after, directions, 1.0, 0.0)
+    # Newton's steps make the path meet its start to the working precision.
+    for _ in range(min(block_count(work), 3)):
+        segment.set_variables(work, tables, scratch.after, directions, 1.0, 0.0)
+        for variable in range(ROOTS):
+            ratio = quotient(
+                get_complex(scratch.before, variable), segment.at_node(work, tables.layout[0] + variable, 0)
+            )
+            real, imaginary = get_complex(directions, variable)
+            put_complex(directions, variable, (plus(real, plus(ratio[0], like(work, -1.0))), plus(imaginary, ratio[1])))
     for variable in range(ROOTS):
-        ratio = quotient(get_complex(scratch.before, variable), segment.at_node(work, tables.layout[0] + variable, 0))
-        real, imaginary = get_complex(directions, variable)
-        put_complex(directions, variable, (plus(real, plus(ratio[0], like(work, -1.0))), plus(imaginary, ratio[1])))
         for block in range(block_count(work)):
             target = spread_complex(get_complex(scratch.after, variable))
             write_complex(work, segment.offset(work, tables.layout[0] + variable, block), target)
@@ -83,7 +87,7 @@ def _aim(scratch: Scratch, tables: Tables, logarithms: States) -> None:
         put_complex(scratch.after, ROOTS + root, segment.at_node(work, _root_slot(scratch, tables, root), 0))
 
 
-@inlined
+@pasted
 def _unseen_error(scratch: Scratch, tables: Tables) -> float:
     """What the last segment misses where a root turns between its last node and the target."""
     work, last, share = scratch.work, block_count(scratch.work) * LANES - 1, 0.0
@@ -97,7 +101,7 @@ def _unseen_error(scratch: Scratch, tables: Tables) -> float:
     return float(share * leading(get(tables.rule, 0)) * math.sqrt(overlap(integrand, integrand)))
 
 
-@inlined
+@pasted
 def _attempt(scratch: Scratch, tables: Tables, start: float, end: float, tolerance: float) -> float:
     """Integrate one segment below the top weight, and return its error. Gives up once that looks too large."""
     work = scratch.work
@@ -112,7 +116,7 @@ def _attempt(scratch: Scratch, tables: Tables, start: float, end: float, toleran
     return error + _unseen_error(scratch, tables) if end == 0.0 else error
 
 
-@inlined
+@pasted
 def _walk(scratch: Scratch, tables: Tables, tolerance: float) -> float:
     """From the state `before` to the variables of `after`. Returns the sum of the segments' errors."""
     work, blocks = scratch.work, block_count(scratch.work)
@@ -120,9 +124,9 @@ def _walk(scratch: Scratch, tables: Tables, tolerance: float) -> float:
     for attempt in range(blocks * _PATIENT_ATTEMPTS + _LAST_ATTEMPTS):
         if attempt >= blocks * _PATIENT_ATTEMPTS:
             tolerance *= 2.0
-        end = _segment_end(start, step, failed)
+        end = segment_end(start, step, failed)
         error = _attempt(scratch, tables, start, end, tolerance)
-        step, failed = _next_step(start, end, step, error / tolerance, blocks * LANES), not error <= tolerance
+        step, failed = next_step(start, end, step, error / tolerance, blocks * LANES), not error <= tolerance
         if failed:
             continue
         segment.integrate_products(work, tables, scratch.integrals)
@@ -193,17 +197,16 @@ def _logarithm(variables: States) -> States:
 def carry(starts: States, origins: NDArray[np.int64], targets: States, tolerance: float) -> tuple[States, Doubles]:
     """The state at each target, reached from the start that `origins` names, and an estimate of the error added.
 
-    States and targets have the axes (part, point, column), with one part in doubles and two in double-doubles.
+    States and targets have the axes (part, point, column), with 1, 2 or 4 parts to a number.
     """
     parts, _, size = starts.shape
-    paired = parts == 2
-    lead, found = (2,) if paired else (), tables(paired)
+    lead, found = part_axes(parts), tables(parts)
     states, errors = np.empty((parts, len(origins), size), np.complex128), np.empty(len(origins))
     states[:, :, :ROOTS] = targets
     here, there = _logarithm(starts[0, origins, :ROOTS]), _logarithm(targets[0])
     # The functions grow as the fourth power of the logarithms, and their errors with them.
     growth = 1.0 + (np.maximum(np.abs(here.real), np.abs(there.real)).max(axis=1) / 5.0) ** MAX_WEIGHT
-    slots, integrals = stored(paired)["counts"]
+    slots, integrals = stored(parts)["counts"]
     _carry(
         np.ascontiguousarray(starts).view(np.float64).reshape(*lead, -1),
         origins,
@@ -212,8 +215,8 @@ def carry(starts: States, origins: NDArray[np.int64], targets: States, tolerance
         states.view(np.float64).reshape(*lead, -1),
         errors,
         *found,
-        aligned((*lead, slots * 2 * LANES * (PAIR_BLOCKS if paired else 1))),
+        aligned((*lead, slots * 2 * NODES[parts])),
         *(np.zeros((*lead, 2 * count)) for count in (size, size, ROOTS, _ROOT_COUNT, integrals)),
         np.flatnonzero(found.instructions[:, 0] == ROOT),
     )
-    return states, errors + _ROUNDING[paired] * growth
+    return states, errors + _ROUNDING[parts] * growth

@@ -31,4 +31,4 @@ def gauss_rule(size: int, bits: int) -> Rule:
         integrals = arb_mat(coefficients) * arb_mat(primitives)
     with ctx.workprec(bits):
         tail = arb_mat([row[-2:] for row in coefficients])
-        return Rule([((x + 1) / 2).mid() for x in roots], (integrals * 1).mid(), (tail * 1).mid())
+        return Rule([((x + 1) / 2).mid() for x in roots], integrals, tail)

@@ -36,10 +36,10 @@ from pyvjj.pentagons.arithmetic import (
     times,
     write_complex,
 )
+from pyvjj.pentagons.compilation import compiled, inlined, pasted
 from pyvjj.pentagons.letters import DIVIDE, FUSED, RATES, ROOT
 from pyvjj.pentagons.system import MAX_WEIGHT
 from pyvjj.pentagons.tables import INTEGRAND, TOP_STRIDE, Tables
-from pyvjj.support.jit import compiled, inlined
 from pyvjj.support.lanes import copysign
 
 _NODES_ROW, _WEIGHTS_ROW, _TAIL_ROWS, _INTEGRAL_ROWS = 0, 1, 2, 4
@@ -96,7 +96,7 @@ def set_variables(work: Array, tables: Tables, state: Array, directions: Array, 
             write_complex(work, offset(work, first + RATES + variable, block), rate)
 
 
-@inlined
+@pasted
 def _continue_root(work: Array, slot: int, before: Complex) -> None:
     for node in range(block_count(work) * LANES):
         value = at_node(work, slot, node)
@@ -109,7 +109,7 @@ def _continue_root(work: Array, slot: int, before: Complex) -> None:
 @compiled
 def run_letters(work: Array, tables: Tables, roots: Array, count: int) -> None:
     """The first `count` instructions of the letters' program, with each root continued from its value in `roots`."""
-    first, code = tables.layout[0], tables.instructions
+    first, code, one = tables.layout[0], tables.instructions, spread(like(work, 1.0))
     for line in range(count):
         operation, result = code[line, 0], first + code[line, 1]
         for block in range(block_count(work)):
@@ -120,9 +120,9 @@ def run_letters(work: Array, tables: Tables, roots: Array, count: int) -> None:
             elif operation == DIVIDE:
                 value = quotient(a, b)
             elif operation == ROOT:
-                value = complex_root(a)
+                value = complex_root(a, one)
             else:
-                value = exactly_scaled(spread(like(work, 1.0)), copysign(1.0, overlap(a, b))), _zero(work)[1]
+                value = exactly_scaled(one, copysign(1.0, overlap(a, b))), _zero(work)[1]
             write_complex(work, offset(work, result, block), value)
         if operation == ROOT:
             _continue_root(work, result, get_complex(roots, code[line, 3]))

@@ -20,10 +20,10 @@ VARIABLE_NAMES = ("p1s", "s12", "s23", "s34", "s45", "s15")
 # The legs of the six-point amplitude whose invariant mass squared each variable is.
 VARIABLE_LEGS = ((5, 6), (4, 5, 6), (3, 4), (2, 3), (1, 2), (1, 5, 6))
 ROOT_NAMES = ("sqrtG3", "sqrtG3nc", "tr5")
+ROOT_SYMBOLS = {"sqrtG3[1]": 0, "sqrtG3[3]": 1}  # in the published monomials: the root in that place, times μ²
 BASE_BRANCHES = ((1, 0), (1, 0), (0, 1))  # the direction of each root at the base point: real, imaginary part
 BASE_DIGITS = 54
 MAX_WEIGHT = 4
-LARGEST_VARIABLE = 1e24  # in units of μ²; its inverse is the smallest. The letters then stay in the range of a double.
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.pentagons.arithmetic import LANES, PAIR_BLOCKS
+from pyvjj.pentagons.arithmetic import NODES, part_axes
 from pyvjj.pentagons.letters import letter_program
 from pyvjj.pentagons.quadrature import gauss_rule
 from pyvjj.pentagons.system import (
@@ -24,7 +24,6 @@ from pyvjj.pentagons.system import (
     system,
 )
 from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
-from pyvjj.support.double_double import split
 
 # A state is a row of complex numbers: the variables, the roots from ROOTS on, and the functions from FUNCTIONS on.
 ROOTS = len(VARIABLE_NAMES)
@@ -34,7 +33,7 @@ FUNCTIONS = ROOTS + len(ROOT_NAMES)
 INTEGRAND = 0
 TOP_STRIDE = 4  # the sums of the top weight are padded to a multiple of this
 
-_TAYLOR_TERMS = {False: 19, True: 30}  # of exp on the unit disc
+_TAYLOR_TERMS = {1: 19, 2: 30, 4: 50}  # of exp on the unit disc
 
 _Terms = Iterable[tuple[str, str, Fraction]]
 
@@ -57,9 +56,22 @@ class Tables(NamedTuple):
     taylor: NDArray[np.float64]
 
 
-def numbers(values: Iterable[Fraction], paired: bool) -> NDArray[np.float64]:
-    parts = np.array([split(value) for value in values]).T
-    return np.ascontiguousarray(parts if paired else parts[0])
+def expansions(values: Iterable[Fraction], parts: int) -> NDArray[np.float64]:
+    """[part, value]: doubles that add up to each value."""
+
+    @functools.cache
+    def expand(value: Fraction) -> list[float]:
+        doubles = []
+        for _ in range(parts):
+            doubles.append(float(value))
+            value -= Fraction(doubles[-1])
+        return doubles
+
+    return np.ascontiguousarray(np.array(list(map(expand, values))).T)
+
+
+def _numbers(values: Iterable[Fraction], parts: int) -> NDArray[np.float64]:
+    return expansions(values, parts).reshape(*part_axes(parts), -1)
 
 
 def aligned(shape: tuple[int, ...]) -> NDArray[np.float64]:
@@ -69,12 +81,12 @@ def aligned(shape: tuple[int, ...]) -> NDArray[np.float64]:
     return memory[start : start + math.prod(shape)].reshape(shape)
 
 
-def _fraction(ball: Any) -> Fraction:
+def midpoint(ball: Any) -> Fraction:
     mantissa, exponent = ball.mid().man_exp()
     return Fraction(int(mantissa)) * Fraction(2) ** int(exponent)
 
 
-def _build(paired: bool) -> Arrays:
+def _build(parts: int) -> Arrays:
     program, functions = letter_program(), system().functions
     place = {name: FUNCTIONS + index for name, index in system().index.items()}
     first_slot = max(place[function.name] for function in functions if function.weight < MAX_WEIGHT) + 1
@@ -101,7 +113,7 @@ def _build(paired: bool) -> Arrays:
         terms += [(0, Fraction(0))] * (-len(function.differential) % TOP_STRIDE)
     groups.append((0, len(terms)))
 
-    rule = gauss_rule(LANES * PAIR_BLOCKS if paired else LANES, 128)
+    rule = gauss_rule(NODES[parts], 64 * parts)
     *partial, weights = rule.integrals.transpose().tolist()
     rule_rows = [rule.nodes, weights, *rule.tail.transpose().tolist(), *zip(*partial, strict=True)]
     # Only the branch of a root matters at a start.
@@ -115,10 +127,10 @@ def _build(paired: bool) -> Arrays:
         "rows": np.array(rows),
         "groups": np.array(groups),
         "terms": np.array([slot for slot, _ in terms], np.uint32),
-        "coefficients": numbers((coefficient for _, coefficient in terms), paired),
-        "rule": numbers((_fraction(entry) for row in rule_rows for entry in row), paired),
-        "taylor": numbers((Fraction(1, math.factorial(k)) for k in range(_TAYLOR_TERMS[paired])), paired),
-        "base_state": numbers(map(Fraction, itertools.chain(*base)), paired),
+        "coefficients": _numbers((coefficient for _, coefficient in terms), parts),
+        "rule": _numbers((midpoint(entry) for row in rule_rows for entry in row), parts),
+        "taylor": _numbers((Fraction(1, math.factorial(k)) for k in range(_TAYLOR_TERMS[parts])), parts),
+        "base_state": expansions(map(Fraction, itertools.chain(*base)), parts),
         "columns": np.array([place[name] for name in function_names()]),
         "counts": np.array([first_slot + program.slots, len(integral)]),
     }
@@ -131,14 +143,14 @@ def system_key() -> str:
 
 
 @functools.cache
-def stored(paired: bool) -> Arrays:
+def stored(parts: int) -> Arrays:
     """The tables, the base point's state, the columns of `function_names` in it, the counts of slots and integrals."""
-    return cached_arrays("pentagons", content_key("tables", paired, system_key()), lambda: _build(paired))
+    return cached_arrays("pentagons", content_key("tables", parts, system_key()), lambda: _build(parts))
 
 
 @functools.cache
-def tables(paired: bool) -> Tables:
-    found = Tables(*(stored(paired)[name] for name in Tables._fields))
+def tables(parts: int) -> Tables:
+    found = Tables(*(stored(parts)[name] for name in Tables._fields))
     rule = aligned(found.rule.shape)
     rule[...] = found.rule
     return found._replace(rule=rule)

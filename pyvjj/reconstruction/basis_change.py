@@ -26,7 +26,7 @@ from pyvjj.reconstruction.pole_spaces import pole_conditions
 from pyvjj.reconstruction.small_combinations import small_bases
 from pyvjj.symbolic.atoms import Tree
 
-DEFAULT_NODES = 2000
+DEFAULT_NODES = 500
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class BasisChange:
     denominators: tuple[Tree, ...]  # of the new functions
     sizes_before: tuple[int, ...]  # of the ansatz for the numerator of each of `components`
     sizes_after: tuple[int, ...]
-    exhaustive: bool  # every search ran to its end, so that no basis has smaller ansätze
+    minimal: bool  # the search for the largest ran to its end: no basis has a smaller largest ansatz
     samples: int
 
     def apply(self, box: BlackBox) -> BlackBox:
@@ -101,13 +101,13 @@ def change_basis(
     groups = [np.flatnonzero([other == grading for other in start.gradings]) for grading in gradings]
     say(f"finding the combinations of {len(components)} functions that cancel each pole")
     conditions = pole_conditions(sampler, start, groups, DEFAULT_PRIME)
-    poles, exhaustive = [], True
+    poles, unbeatable = [], 0
     for grading, members, own in zip(gradings, groups, conditions, strict=True):
         say(f"searching among {len(members)} functions of mass dimension {grading.dimension}")
         cost = _ansatz_cost(candidates, grading, decay_current)
         cheapest, ended = improve_basis(own, start.poles[members], cost, candidates.dimensions, nodes)
         poles.append(cheapest)
-        exhaustive &= ended
+        unbeatable = max(unbeatable, cost(cheapest[-1]) if ended else 0)
     say("lifting the matrix to the rational numbers")
     bases = small_bases(
         lambda prime: conditions if prime == DEFAULT_PRIME else pole_conditions(sampler, start, groups, prime), poles
@@ -127,7 +127,7 @@ def change_basis(
         denominators=tuple(candidates.product(final.poles[index]) for index in order),
         sizes_before=tuple(sizes[index] for index in components),
         sizes_after=tuple(sizes_after[index] for index in order),
-        exhaustive=exhaustive,
+        minimal=max(sizes_after) == unbeatable,
         samples=whole.samples,
     )
 

@@ -1,97 +1,106 @@
-"""A last pass that shortens a sum of terms.
+"""Fitting terms again, a denominator at a time.
 
-Each subtraction fixes its numerator only modulo the pole, and the later ones pay for a poor choice. Here the terms
-over one denominator and its divisors are fitted again, all orders at once.
+A subtraction fixes its numerator only modulo the pole, and the later ones pay for a poor choice. Here all the terms
+over one denominator and its divisors are searched together, so that such choices are undone.
 """
 
-import itertools
-from collections.abc import Callable, Iterator
+import operator
+from collections.abc import Callable
 
 import numpy as np
 
 from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.reconstruction.alphabet import Alphabet, Grade
-from pyvjj.reconstruction.dictionary import dictionary_for, distinct, with_cancellations
-from pyvjj.reconstruction.fitting import Candidates, Target
+from pyvjj.reconstruction.dictionary import dictionary_for, distinct, products_of, with_cancellations
+from pyvjj.reconstruction.fitting import MAX_SEARCH_RANK, Candidates, Target
 from pyvjj.reconstruction.lines import general_letters
 from pyvjj.reconstruction.products import Exponents
 from pyvjj.reconstruction.remainder import Equations
 from pyvjj.reconstruction.terms import Term, collect, expand, total, within
-from pyvjj.reconstruction.tune import T
+
+_PASSES = 2
+_DICTIONARY_BASE, _DICTIONARY_PER_TERM = 1500, 40
+_EQUATIONS_PER_TERM = 6
+_FAMILIAR_LETTERS = 12
+_SHARED_GAP = 4  # the mass dimension by which two terms may differ for their common factor to be tried
+_COST_OF_DENOMINATOR = 0.005
 
 
-def compress(alphabet: Alphabet, grade: Grade, terms: list[Term], tick: Callable[[], None]) -> list[Term]:
-    tried: set[frozenset[bytes]] = set()
-    for _ in range(T["rounds"]):
-        before = len(terms)
-        for denominator in _denominators(alphabet, grade, terms):
-            chosen, rest = _split(alphabet, terms, denominator)
-            key = frozenset(term.product.tobytes() for term in chosen)
-            if 1 < len(chosen) < T["maxrank"] * 0.8 and key not in tried:
-                tried.add(key)
-                terms = collect(alphabet, rest + _refit(alphabet, grade, chosen, denominator, DEFAULT_PRIME))
-                tick()
-        if len(terms) == before:
-            break
-    return terms
+class Compression:
+    """It remembers which sets of terms it has searched, and does not search them again."""
 
+    def __init__(self, alphabet: Alphabet, grade: Grade, tick: Callable[[], None]) -> None:
+        self._alphabet, self._grade, self._tick = alphabet, grade, tick
+        self._searched: set[frozenset[tuple[bytes, object]]] = set()
 
-def _below(product: Exponents) -> Exponents:
-    return np.maximum(-product, 0)
-
-
-def _size(alphabet, grade, denominator):
-    return alphabet.size(tuple(map(int.__add__, grade, alphabet.grade(denominator))))
-
-
-def _denominators(alphabet: Alphabet, grade: Grade, terms: list[Term]) -> list[Exponents]:
-    if len(terms) < 2:
-        return []
-    own = distinct(np.array([_below(term.product) for term in terms]))
-    found = list(own)
-    if T["pairs"]:
-        every = distinct(np.array([_below(term.product) for term in expand(alphabet, terms)]))
-        pairs = distinct(np.maximum(own[:, None], every[None]).reshape(-1, own.shape[1]))
-        found += [one for one in pairs if _size(alphabet, grade, one) <= T["pairs"]]
-    found = distinct(np.array(found))
-    return sorted(found, key=lambda one: _size(alphabet, grade, one))
-
-
-def _split(alphabet, terms, denominator):
-    chosen, rest = [], []
-    for term in terms:
-        images = [Term(image.coefficient * 1, image.product, term.group) for image in expand(alphabet, [term])]
-        signs = [1, *(image.sign for image in term.group)]
-        for image in images:
-            if (image.product >= -denominator).all():
-                chosen.append(image)
+    def __call__(self, terms: list[Term]) -> list[Term]:
+        """The same function in at most as many terms."""
+        for _ in range(_PASSES if len(terms) > 1 else 0):
+            before = len(terms)
+            for denominator in sorted(distinct(np.maximum(-_products(terms), 0)), key=self._size):
+                chosen, rest = self._split(terms, denominator)
+                key = frozenset((term.product.tobytes(), term.coefficient) for term in chosen)
+                if 1 < len(chosen) < MAX_SEARCH_RANK * 0.8 and key not in self._searched:
+                    self._searched.add(key)
+                    self._tick()
+                    terms = collect(self._alphabet, rest + self._refit(chosen, denominator))
+            if len(terms) == before:
                 break
-        else:
-            rest.append(term)
-    return chosen, rest
+        return terms
+
+    def _size(self, denominator: Exponents) -> int:
+        return self._alphabet.size(tuple(map(operator.add, self._grade, self._alphabet.grade(denominator))))
+
+    def _split(self, terms: list[Term], denominator: Exponents) -> tuple[list[Term], list[Term]]:
+        """The terms that have an image over the denominator, each written as that image; and the others."""
+        images = expand(self._alphabet, terms)
+        fits = (_products(images) >= -denominator).all(axis=1).tolist()
+        chosen, rest, start = [], [], 0
+        for term in terms:
+            own = range(start, start := start + 1 + len(term.group))
+            if found := [images[index]._replace(group=term.group) for index in own if fits[index]]:
+                chosen.append(found[0])
+            else:
+                rest.append(term)
+        return chosen, rest
+
+    def _refit(self, terms: list[Term], denominator: Exponents) -> list[Term]:
+        alphabet = self._alphabet
+
+        def equations(prime: int, count: int) -> Equations:
+            letters = general_letters(alphabet, prime, count)
+            return letters, total(alphabet, terms, letters)
+
+        products, candidates = self._dictionary(_products(terms), denominator), Candidates.of(terms)
+        for group in candidates.groups:
+            candidates += Candidates.over(group, within(alphabet, products, group))
+        sizes = np.maximum(-candidates.products, 0) @ alphabet.grades[:, 0]
+        costs = 1 + _COST_OF_DENOMINATOR * (sizes - sizes.min())
+        rank = min(
+            _EQUATIONS_PER_TERM * len(terms) + 30,
+            self._size(denominator) * len(candidates.groups) + 10,
+            MAX_SEARCH_RANK,
+        )
+        return Target(alphabet, equations, DEFAULT_PRIME).shorten(terms, candidates, costs, rank)
+
+    def _dictionary(self, own: Exponents, denominator: Exponents) -> Exponents:
+        """Plain products over the denominators; those that share a factor with two terms; those of familiar letters."""
+        alphabet, grade = self._alphabet, self._grade
+        around, budget = dictionary_for(alphabet).around, _DICTIONARY_BASE + _DICTIONARY_PER_TERM * len(own)
+        below = distinct(np.minimum(own, 0))
+        shared = np.minimum(own[:, None], own[None])[np.triu_indices(len(own))]
+        shared = distinct(shared[grade[0] - shared @ alphabet.grades[:, 0] <= _SHARED_GAP])
+        heads = products_of(
+            alphabet, (own > 0).sum(axis=0), _FAMILIAR_LETTERS, grade[0] + denominator @ alphabet.dimensions, 100
+        )
+        parts = [
+            own,
+            around(with_cancellations(alphabet, [-denominator, *below], grade, None), grade, budget),
+            around(shared[:2000], grade, budget),
+            around((below[:8, None] + heads).reshape(-1, len(alphabet)), grade, budget, max_cost=0),
+        ]
+        return distinct(np.concatenate(parts))
 
 
-def _refit(alphabet: Alphabet, grade: Grade, terms: list[Term], denominator: Exponents, prime: int) -> list[Term]:
-    def equations(prime: int, count: int) -> Equations:
-        letters = general_letters(alphabet, prime, count)
-        return letters, total(alphabet, terms, letters)
-
-    own = np.array([term.product for term in terms])
-    shared = distinct(np.minimum(own[:, None], own[None]).reshape(-1, own.shape[1]))
-    shared = shared[grade[0] - shared @ alphabet.dimensions <= T["gap"]]
-    prefactors = with_cancellations(alphabet, [-denominator, *-_below(own)], grade, None)
-    dictionary, budget = dictionary_for(alphabet), T["cb"] + T["cper"] * len(terms)
-    products = np.concatenate(
-        [own, dictionary.around(prefactors, grade, budget), dictionary.around(shared[:2000], grade, budget)]
-    )
-    products = distinct(products)
-    candidates = Candidates.of(terms)
-    for group in candidates.groups:
-        candidates += Candidates.over(group, within(alphabet, products, group, np.full(len(alphabet), 100)))
-    sizes = _below(candidates.products).astype(np.float32) @ alphabet.grades[:, 0]
-    rank = min(
-        T["crank"] * len(terms) + 30, _size(alphabet, grade, denominator) * len(candidates.groups) + 10, T["maxrank"]
-    )
-    return (
-        Target(alphabet, equations, prime).shorten(terms, candidates, 1 + 0.005 * (sizes - sizes.min()), rank) or terms
-    )
+def _products(terms: list[Term]) -> Exponents:
+    return np.array([term.product for term in terms])

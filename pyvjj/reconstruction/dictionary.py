@@ -4,8 +4,10 @@ import functools
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyvjj.reconstruction.alphabet import Alphabet, Grade
 from pyvjj.reconstruction.products import Exponents
@@ -14,7 +16,7 @@ Degrees = tuple[int, ...]
 
 _MAX_COST = 6
 _MAX_PREFACTORS = 500
-_MAX_PRODUCTS = 150_000  # of composite letters with one cost
+_MAX_PRODUCTS = 400_000  # of composite letters with one cost
 
 
 class Dictionary:
@@ -25,58 +27,60 @@ class Dictionary:
         self._composites = functools.cache(self._list_composites)
         self._bracket_count = functools.lru_cache(200_000)(self._count_brackets)
         self._brackets = functools.lru_cache(4000)(self._list_brackets)
-        self.count = functools.lru_cache(100_000)(self._count)
+        self._count = functools.lru_cache(100_000)(self._count_monomials)
+        self._monomials = functools.lru_cache(500)(self._list_monomials)
 
-    def around(self, prefactors: Exponents, grade: Grade, budget: int) -> Exponents:
+    def around(self, prefactors: Exponents, grade: Grade, budget: int, max_cost: int = _MAX_COST) -> Exponents:
         """About `budget` products of the grade, each a prefactor times a monomial. Small, plain families go first."""
-        grades = [_minus(grade, self.alphabet.grade(prefactor)) for prefactor in prefactors]
+        by_rest = self._by_grade(prefactors, np.array(grade), -1)
         families = []
-        for index, rest in enumerate(grades):
-            for cost in range(min(rest[0], _MAX_COST) + 1):
-                count = self.count(rest, cost)
+        for rest in by_rest:
+            for cost in range(min(rest[0], max_cost) + 1):
+                count = self._count(rest, cost)
                 if count:
-                    families.append((count * (1 + cost), count, index, cost))
+                    families.append((count * (1 + cost), count, rest, cost))
                 if count > budget:
                     break
         found = [np.zeros((0, len(self.alphabet)), np.int8)]
-        for _, count, index, cost in sorted(families):
-            if count <= budget:
-                budget -= count
-                found.append(self.monomials(grades[index], cost) + prefactors[index])
+        for _, count, rest, cost in sorted(families):
+            if len(chosen := by_rest[rest][: budget // count]):
+                budget -= count * len(chosen)
+                found.append(_all_products(chosen, self._monomials(rest, cost)))
         return np.concatenate(found)
 
-    def monomials(self, grade: Grade, cost: int) -> Exponents:
-        parts = [
-            _all_products(products, self._brackets(rest))
-            for own, products in self._composites(cost).items()
-            if own[0] <= grade[0] and self._bracket_count(rest := _minus(grade, own))
-        ]
-        return np.concatenate(parts)
-
-    def _count(self, grade: Grade, cost: int) -> int:
-        return sum(
-            len(products) * self._bracket_count(_minus(grade, own))
-            for own, products in self._composites(cost).items()
-            if own[0] <= grade[0]
+    def _list_monomials(self, grade: Grade, cost: int) -> Exponents:
+        return np.concatenate(
+            [_all_products(products, self._brackets(rest)) for products, rest in self._parts(grade, cost)]
         )
 
-    def _list_composites(self, cost: int) -> dict[Grade, Exponents]:
-        """The products of composite letters with this cost, by their grade."""
-        alphabet = self.alphabet
-        products = np.zeros((1, len(alphabet)), np.int8)
-        if cost:
-            parts = [products[:0]]
-            for step in {1, min(2, cost)}:
-                letters = np.eye(len(alphabet), dtype=np.int8)[alphabet.costs == step]
-                lower = np.concatenate([products[:0], *self._composites(cost - step).values()])
-                if len(lower) * len(letters) > 3 * _MAX_PRODUCTS:
-                    return {}
-                parts.append(_all_products(lower, letters))
-            products = distinct(np.concatenate(parts))
+    def _count_monomials(self, grade: Grade, cost: int) -> int:
+        return sum(len(products) * self._bracket_count(rest) for products, rest in self._parts(grade, cost))
+
+    def _parts(self, grade: Grade, cost: int) -> list[tuple[Exponents, Grade]]:
+        """Products of composite letters, each beside the grade that it leaves for brackets."""
+        grades, products = self._composites(cost)
+        rests = np.array(grade) - grades
+        possible = np.flatnonzero(np.abs(rests[:, 1:]).sum(axis=1) <= 2 * rests[:, 0])
+        pairs = zip(possible.tolist(), map(tuple, rests[possible].tolist()), strict=True)
+        return [(products[index], rest) for index, rest in pairs if self._bracket_count(rest)]
+
+    def _by_grade(self, products: Exponents, offset: Any = 0, sign: int = 1) -> dict[Grade, Exponents]:
         rows = defaultdict(list)
-        for row, grade in enumerate((products.astype(np.float32) @ alphabet.grades).astype(int).tolist()):
+        for row, grade in enumerate((offset + sign * (products @ self.alphabet.grades)).astype(int).tolist()):
             rows[tuple(grade)].append(row)
         return {grade: products[indices] for grade, indices in rows.items()}
+
+    def _list_composites(self, cost: int) -> tuple[NDArray[Any], list[Exponents]]:
+        """The products of composite letters with this cost, grouped by their grades."""
+        alphabet = self.alphabet
+        parts = [np.zeros((int(cost == 0), len(alphabet)), np.int8)]
+        for step in {1, min(2, cost)} if cost else ():
+            letters = np.eye(len(alphabet), dtype=np.int8)[alphabet.costs == step]
+            lower = np.concatenate([parts[0], *self._composites(cost - step)[1]])
+            if len(lower) * len(letters) <= _MAX_PRODUCTS:
+                parts.append(_all_products(lower, letters))
+        groups = self._by_grade(distinct(np.concatenate(parts)))
+        return np.array(list(groups), int).reshape(-1, 1 + alphabet.legs), list(groups.values())
 
     def _splits(self, grade: Grade) -> Iterator[tuple[Degrees, Degrees]]:
         """How often each λ and each λ~ can appear in a product of brackets of the grade."""
@@ -124,6 +128,17 @@ def with_cancellations(
         lower = np.concatenate([found[-1][found[-1][:, letter] < 0] + steps[letter] for letter in letters])
         found.append(distinct(lower[lower @ alphabet.dimensions <= grade[0]]))
     return distinct(np.concatenate(found))
+
+
+def products_of(alphabet: Alphabet, scores: NDArray[Any], count: int, dimension: int, limit: int = 1000) -> Exponents:
+    """Products of the `count` composite letters that score best, up to a mass dimension: ever longer, until `limit`."""
+    scores = scores * (alphabet.costs > 0)
+    letters = np.argsort(-scores, kind="stable")[: min(count, np.count_nonzero(scores))]
+    steps, found = np.eye(len(alphabet), dtype=np.int8)[letters], [np.zeros((1, len(alphabet)), np.int8)]
+    while len(found[-1]) and sum(map(len, found)) < limit:
+        longer = _all_products(found[-1], steps)
+        found.append(distinct(longer[longer @ alphabet.grades[:, 0] <= dimension]))
+    return np.concatenate(found)
 
 
 def distinct(products: Exponents) -> Exponents:

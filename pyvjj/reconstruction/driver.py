@@ -11,25 +11,24 @@ from pathlib import Path
 from typing import Any, overload
 
 import numpy as np
+import symengine
 
+from pyvjj.ancillary.denominators import denominator_factors
 from pyvjj.engine.compiler import compile_trees
 from pyvjj.engine.evaluate import evaluate
-from pyvjj.errors import InputError, LimitError, PyvjjError, ReconstructionError
-from pyvjj.kinematics.fields import DEFAULT_PRIME
+from pyvjj.errors import InputError, PyvjjError, ReconstructionError
 from pyvjj.reconstruction import checkpoints
-from pyvjj.reconstruction.alphabet import Alphabet, Grade, alphabet_for
+from pyvjj.reconstruction.alphabet import Alphabet
 from pyvjj.reconstruction.black_box import BlackBox, Sampler
 from pyvjj.reconstruction.checkpoints import State
-from pyvjj.reconstruction.denominators import Denominators, least_common_denominators
 from pyvjj.reconstruction.factors import candidate_factors
 from pyvjj.reconstruction.fallback import last_resort, partial_fraction_terms
-from pyvjj.reconstruction.grading import has_decay_current
 from pyvjj.reconstruction.lifting import VERIFYING_PRIME
-from pyvjj.reconstruction.remainder import Remainder
+from pyvjj.reconstruction.remainder import Remainder, examine
 from pyvjj.reconstruction.result import Reconstruction, blocks_of, tree_of
 from pyvjj.reconstruction.samples import Samples, SharedBox
-from pyvjj.reconstruction.shortening import shorten
-from pyvjj.reconstruction.subtraction import Subtraction
+from pyvjj.reconstruction.shortening import Shortening
+from pyvjj.reconstruction.subtraction import Subtraction, counted
 from pyvjj.reconstruction.terms import Term, collect
 from pyvjj.support.limits import MAX_LEGS, MIN_LEGS
 from pyvjj.support.parallel import check_jobs, map_chunks
@@ -41,7 +40,6 @@ Progress = Callable[[str], None]
 METHODS = ("subtraction", "partial-fractions")
 DEFAULT_EFFORT = 4
 MAX_EFFORT = 10_000
-MAX_DEGREE = 120  # of the common denominator and its numerator, so that exponents fit a byte; the paper's reach 114
 VERIFYING_POINTS = 20
 _SECONDS_BETWEEN_SAVES = 2.0
 
@@ -87,10 +85,7 @@ def reconstruct(  # type: ignore[misc]
     _check_options(legs, method, effort, seed)
     check_jobs(jobs)
     Deadline(time_limit)
-    if isinstance(factors, str):
-        raise InputError("factors must be a list of polynomials, not one string")
-    trees = None if factors is None and legs != 6 else candidate_factors(factors, legs).trees
-    settings = Settings(int(legs), trees, method, int(effort), int(seed), time_limit)
+    settings = Settings(int(legs), _factor_trees(factors, legs), method, int(effort), int(seed), time_limit)
     progress = progress or _quiet
     paths = _checkpoint_files(checkpoint, len(boxes))
     if len(boxes) == 1:
@@ -115,6 +110,15 @@ def _check_options(legs: int, method: str, effort: int, seed: int) -> None:
             raise InputError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
     if method not in METHODS:
         raise InputError(f"the method is {' or '.join(METHODS)}, not {method!r}")
+
+
+def _factor_trees(factors: Sequence[Tree | str] | None, legs: int) -> tuple[Tree, ...] | None:
+    if factors is None:
+        return denominator_factors() if legs == 6 else None
+    items = [] if isinstance(factors, str) else [getattr(item, "tree", item) for item in factors]
+    if isinstance(factors, str) or not all(isinstance(item, str | symengine.Basic) for item in items):
+        raise InputError("factors must be a list of polynomials, each a text or an expression")
+    return candidate_factors(items, legs).trees
 
 
 def _checkpoint_files(folder: str | os.PathLike[str] | None, count: int) -> Sequence[Path | None]:
@@ -156,7 +160,7 @@ def _reconstruct_many(
                 errors.append(type(outcome)(f"{name}: {outcome}"))
                 progress(str(errors[-1]))
             else:
-                progress(f"{name}: {outcome.terms:,} terms from {outcome.samples:,} samples")
+                progress(f"{name}: {counted(outcome.terms, 'term')} from {outcome.samples:,} samples")
                 yield outcome
     if errors:
         raise errors[0]
@@ -187,43 +191,37 @@ class _Run:
             raise InputError(f"the black box gives {values.shape[1]} values a point: pass a list with one box for each")
         self.state.claim(values[:, 0].tolist())
         self.sampler.samples += identity.samples
-        alphabet = alphabet_for(self.settings.legs, has_decay_current(self.sampler), self.settings.factors)
-        denominators = least_common_denominators(self.sampler, alphabet.candidate_factors)
+        remainder = examine(self.sampler, self.settings.factors, self.settings.seed)
+        alphabet = remainder.alphabet
         terms = self.state.get_terms(alphabet)
         try:
-            if (grading := denominators.gradings[0]) is not None:
-                terms = self._find(alphabet, denominators, (grading.dimension, *grading.weights), terms)
+            if not remainder.is_zero:
+                terms = self._find(remainder, terms)
             self._verify(alphabet, terms)
         finally:
             self._save()
         self.progress(f"verified at {VERIFYING_POINTS} fresh points modulo another prime")
         return Reconstruction(alphabet, terms, self.sampler.samples)
 
-    def _find(self, alphabet: Alphabet, denominators: Denominators, grade: Grade, terms: list[Term]) -> list[Term]:
-        state, denominator = self.state, np.zeros(len(alphabet), np.int64)
-        denominator[alphabet.candidates] = denominators.poles[0]
-        degree = int(denominator @ alphabet.dimensions) + max(grade[0], 0)
-        if degree > MAX_DEGREE:
-            raise LimitError(
-                f"over its common denominator the function has degree {degree}, past the limit of {MAX_DEGREE}"
-            )
-        self.progress(f"mass dimension {grade[0]}, weights {grade[1:]}, denominator {alphabet.text(denominator)}")
+    def _find(self, remainder: Remainder, terms: list[Term]) -> list[Term]:
+        state, alphabet, grade = self.state, remainder.alphabet, remainder.grade
+        self.progress(
+            f"mass dimension {grade[0]}, weights {grade[1:]}, denominator {alphabet.text(remainder.denominator)}"
+        )
         if terms:
-            self.progress(f"resuming with {len(terms):,} terms and {state.samples:,} samples")
+            self.progress(f"resuming with {counted(len(terms), 'term')} and {state.samples:,} samples")
         if not state.is_complete:
-            samples = Samples(self.sampler, state.values, self._tick)
-            remainder = Remainder(
-                samples, alphabet, grade, denominator.astype(np.int8), DEFAULT_PRIME, self.settings.seed
-            )
+            remainder.samples = Samples(self.sampler, state.values, self._tick)
             terms = self._subtract(remainder, terms)
             self._verify(alphabet, terms)
             state.is_complete, state.values = True, {}
             state.set_terms(alphabet, terms)
+        shortening = Shortening(alphabet, grade, self.settings.seed, self._tick)
         while state.rounds < self.settings.effort and len(terms) > 1:
-            terms = shorten(alphabet, grade, terms, self.settings.seed, state.rounds, self._tick)
+            terms = shortening.round(terms, state.rounds)
             state.rounds += 1
             state.set_terms(alphabet, terms)
-            self.progress(f"shortening, round {state.rounds} of {self.settings.effort}: {len(terms):,} terms")
+            self.progress(f"shortening, round {state.rounds} of {self.settings.effort}: {counted(len(terms), 'term')}")
         return terms
 
     def _subtract(self, remainder: Remainder, known: list[Term]) -> list[Term]:
@@ -238,7 +236,7 @@ class _Run:
             remainder.subtract(step.terms)
             self.state.set_terms(alphabet, remainder.terms)
             self.progress(
-                f"{step.description}; {len(remainder.terms):,} terms and {self.sampler.samples:,} samples so far"
+                f"{step.description}; {counted(len(remainder.terms), 'term')} and {self.sampler.samples:,} samples so far"
             )
         return collect(alphabet, remainder.terms)
 

@@ -21,6 +21,8 @@ from pyvjj.reconstruction.remainder import Equations
 from pyvjj.reconstruction.sparse import suggest_support
 from pyvjj.reconstruction.terms import Group, Term, move
 
+MAX_SEARCH_RANK = 600  # the search costs its square for each candidate
+
 
 @dataclass(frozen=True)
 class Candidates:
@@ -107,23 +109,26 @@ class Target:
         letters, wanted = self.equations(prime, rank + SPARE_POINTS)
         return solve(self.values(candidates, letters).T, wanted, prime)
 
-    def shorten(self, terms: list[Term], candidates: Candidates, costs: NDArray[Any], rank: int) -> list[Term] | None:
-        """The same function in at most as many terms, if they are found. The search uses `rank` real equations."""
+    def shorten(self, terms: list[Term], candidates: Candidates, costs: NDArray[Any], rank: int) -> list[Term]:
+        """The same function in at most as many terms. The search uses `rank` real equations."""
         order = np.argsort(costs, kind="stable")
         letters, wanted = self.equations(self.prime, 2)
+        if not wanted.any():
+            return []
         probes = np.vstack([wanted, self.values(candidates, letters)[order]]).astype(np.int64)
         directions = probes[:, 0] * inverse(probes[:, 1], self.prime) % self.prime
+        # Two values tell which candidates are multiples of the target, or of each other: the cheapest of them stays.
         for single in np.flatnonzero(directions[1:] == directions[0])[:3]:
             if found := self.fit(candidates[order[single : single + 1]]):
                 return found
         unique = np.unique(directions[1:], return_index=True)[1]
         kept = order[unique[probes[1 + unique, 1] != 0]]
         if len(terms) == 1 or not len(kept):
-            return None
+            return terms
         candidates, points = candidates[kept], complex_letters(self.alphabet, self.pole, rank // 2 + 4)
         largest = max(abs(term.coefficient) for term in terms)
         numbers = np.array([term.coefficient / largest for term in terms], float)
         own = Candidates.of(terms)
         support = suggest_support(self.values(candidates, points), numbers @ self.values(own, points), costs[kept])
         found = self.fit(candidates[support[: 2 * rank]] + own)
-        return found if found and len(found) <= len(terms) else None
+        return found if found and len(found) <= len(terms) else terms

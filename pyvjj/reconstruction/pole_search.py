@@ -5,7 +5,8 @@ not be annihilated by the dual vector, the target. As in the paper, a node with 
 descendants. Two things differ. The cost is the size of the ansatz itself, not the number of factors. And at each node
 every pole is lowered on its own as far as it will go, which bounds the cost of all descendants from below.
 
-A search that runs to its end finds the cheapest replacement. If that holds for every function, no basis is cheaper.
+A search that runs to its end finds the cheapest vector that the target does not annihilate. Every basis has such a
+vector, so none can have all its members cheaper than that one.
 """
 
 from collections.abc import Callable
@@ -16,6 +17,8 @@ import numpy as np
 from pyvjj.reconstruction.modular import Residues, add_multiple, matmul, scalar_inverse
 from pyvjj.reconstruction.pole_spaces import PoleConditions
 from pyvjj.support.jit import kernel
+
+_LAST_EFFORT = 50  # times the nodes, for the dearest function
 
 Cost = Callable[[Residues], int]  # of a denominator; never lower for a multiple of it
 
@@ -48,26 +51,37 @@ class _Node:
 def improve_basis(
     conditions: PoleConditions, poles: Residues, cost: Cost, dimensions: Residues, nodes: int
 ) -> tuple[Residues, bool]:
-    """[function, factor]: the poles of a cheaper basis, in order of cost; and whether every search ran to its end.
+    """[function, factor]: the poles of a cheaper basis, in order of cost; and whether none has a cheaper last member.
 
     A first round brings in no pole that the replaced function lacks, as in the paper. The second one allows any.
+    Then the dearest function gets longer searches, until it stays the dearest.
     """
     prime, poles, highest = conditions.prime, poles.copy(), poles.max(axis=0)
     duals = np.eye(len(poles), dtype=np.int64)
-    for is_free in (False, True):
-        all_ended = True
-        for index in sorted(range(len(poles)), key=lambda index: cost(poles[index])):
-            within = highest if is_free else poles[index]
-            best, ended = _cheapest_poles(conditions, duals[index], within, poles[index], cost, dimensions, nodes)
-            all_ended &= ended
-            if not np.array_equal(best, poles[index]):
-                poles[index] = best
-                overlaps = matmul(duals, conditions.space(best).T, prime)
-                overlap = overlaps[:, np.flatnonzero(overlaps[index])[0]]
-                dual = duals[index] * pow(int(overlap[index]), -1, prime) % prime
-                duals = (duals - overlap[:, None] * dual) % prime
-                duals[index] = dual
-    return np.array(sorted(poles, key=cost)), all_ended
+
+    def replace(index: int, within: Residues, nodes: int) -> bool:
+        best, ended = _cheapest_poles(conditions, duals[index], within, poles[index], cost, dimensions, nodes)
+        if not np.array_equal(best, poles[index]):
+            poles[index] = best
+            overlaps = matmul(duals, conditions.space(best).T, prime)
+            overlap = overlaps[:, np.flatnonzero(overlaps[index])[0]]
+            dual = duals[index] * pow(int(overlap[index]), -1, prime) % prime
+            duals[:] = (duals - overlap[:, None] * dual) % prime
+            duals[index] = dual
+        return ended
+
+    def by_cost() -> list[int]:
+        return sorted(range(len(poles)), key=lambda index: cost(poles[index]))
+
+    for index in by_cost():
+        replace(index, poles[index], nodes)
+    for index in by_cost():
+        replace(index, highest, nodes)
+    while True:
+        dearest = by_cost()[-1]
+        ended = replace(dearest, highest, _LAST_EFFORT * nodes)
+        if cost(poles[dearest]) == max(map(cost, poles)):
+            return poles[by_cost()], ended
 
 
 def _cheapest_poles(

@@ -11,12 +11,14 @@ from functools import partial
 import numpy as np
 from flint import nmod_poly
 
-from pyvjj.errors import ReconstructionError
-from pyvjj.kinematics.fields import FiniteField
+from pyvjj.errors import LimitError, ReconstructionError
+from pyvjj.kinematics.fields import DEFAULT_PRIME, FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.reconstruction.alphabet import Alphabet, Grade
-from pyvjj.reconstruction.black_box import FAILED
+from pyvjj.reconstruction.alphabet import Alphabet, Grade, alphabet_for
+from pyvjj.reconstruction.black_box import FAILED, Sampler
+from pyvjj.reconstruction.denominators import least_common_denominators
 from pyvjj.reconstruction.equispaced import coefficients, plane_coefficients, values_at
+from pyvjj.reconstruction.grading import has_decay_current
 from pyvjj.reconstruction.lines import Lines, random_lines
 from pyvjj.reconstruction.modular import Residues, matmul
 from pyvjj.reconstruction.products import Exponents, LetterValues
@@ -24,18 +26,18 @@ from pyvjj.reconstruction.samples import Samples
 from pyvjj.reconstruction.terms import Image, Term, expand, total
 from pyvjj.reconstruction.univariate import interpolate, vandermonde
 from pyvjj.reconstruction.valuations import Curve, plane_for
+from pyvjj.symbolic.atoms import Tree
 
 Equations = tuple[LetterValues, Residues]  # the letters at some points, and the values wanted there
 
+MAX_DEGREE = 120  # of the common denominator and its numerator, so that exponents fit a byte; the paper's reach 114
 _MAX_DRAWS = 20
 _MAX_BARREN_BATCHES = 12
 
 
 class Remainder:
-    def __init__(
-        self, samples: Samples, alphabet: Alphabet, grade: Grade, denominator: Exponents, prime: int, seed: int
-    ) -> None:
-        self.samples, self.alphabet, self.grade, self.prime, self.seed = samples, alphabet, grade, prime, seed
+    def __init__(self, samples: Samples, alphabet: Alphabet, grade: Grade, denominator: Exponents, seed: int) -> None:
+        self.samples, self.alphabet, self.grade, self.prime, self.seed = samples, alphabet, grade, DEFAULT_PRIME, seed
         self.denominator = denominator.copy()  # the least one
         self.terms: list[Term] = []
         self.is_zero = False
@@ -46,7 +48,7 @@ class Remainder:
 
     @property
     def poles(self) -> list[int]:
-        return np.flatnonzero(self.denominator).tolist()  # type: ignore[no-any-return]
+        return list(map(int, np.flatnonzero(self.denominator)))
 
     @property
     def degree(self) -> int:
@@ -162,6 +164,23 @@ class Remainder:
         if name not in self._grids:
             self._grids[name] = _Grid(self, lines())
         return self._grids[name]
+
+
+def examine(sampler: Sampler, factors: tuple[Tree, ...] | None, seed: int = 0) -> Remainder:
+    """A black box with nothing subtracted yet. Its ring, weights and denominator all come from samples."""
+    alphabet = alphabet_for(sampler.legs, has_decay_current(sampler), factors)
+    found = least_common_denominators(sampler, alphabet.candidate_factors)
+    dimension, weights = found.gradings[0] or (0, (0,) * sampler.legs)
+    denominator = np.zeros(len(alphabet), np.int64)
+    denominator[alphabet.candidates] = found.poles[0]
+    degree = int(denominator @ alphabet.dimensions) + max(dimension, 0)
+    if degree > MAX_DEGREE:
+        raise LimitError(
+            f"over its common denominator the function has degree {degree}, past the limit of {MAX_DEGREE}"
+        )
+    remainder = Remainder(Samples(sampler), alphabet, (dimension, *weights), denominator.astype(np.int8), seed)
+    remainder.is_zero = found.gradings[0] is None
+    return remainder
 
 
 def _whatever_rows(points: Points, rows: range) -> Points:

@@ -18,12 +18,15 @@ _RANK_TOLERANCE = 1e-13
 _SINGLE_NOISE, _DOUBLE_NOISE = 1e-5, 1e-11  # just above the rounding of the covariance
 
 
+@np.errstate(all="ignore")
 def suggest_support(candidates: Floats, target: Floats, costs: Floats) -> NDArray[np.intp]:
     """Indices of complex `candidates[candidate, point]` that give `target[point]` with real coefficients, best first.
 
     A candidate with a cost above 1 must explain that much more to be kept.
     """
     matrix, wanted = _whiten(candidates, target)
+    if not (np.isfinite(matrix).all() and np.isfinite(wanted).all()):
+        return np.zeros(0, np.intp)
     size = matrix.shape[1]
     active, variances = np.arange(len(matrix)), np.full(len(matrix), 1 / len(matrix))
     work = matrix.astype(np.float32)
@@ -39,6 +42,8 @@ def suggest_support(candidates: Floats, target: Floats, costs: Floats) -> NDArra
         growth = overlaps**2 / spreads
         growth *= shares.sum() / (variances * overlaps**2).sum()
         growth /= costs[active] ** (1 - np.minimum(shares, 1))
+        if not np.isfinite(growth).all():
+            break
         variances = variances * growth ** (0.6 if iteration < 3 else 0.9)
         variances /= variances.sum()
         keep = shares * growth > min(0.02 * shares.mean(), 3e-3)
@@ -53,7 +58,7 @@ def _whiten(candidates: Floats, target: Floats) -> tuple[Floats, Floats]:
     scale = 1 / np.linalg.norm(sample, axis=0)  # no point near a pole may outweigh the others
     matrix, wanted = (candidates * scale).view(float), (target * scale).view(float)
     matrix /= np.sqrt(np.einsum("ij,ij->i", matrix, matrix))[:, None]
-    spectrum, directions = np.linalg.eigh(matrix.T @ matrix)
+    spectrum, directions = np.linalg.eigh(np.nan_to_num(matrix.T @ matrix))
     kept = spectrum > _RANK_TOLERANCE * spectrum[-1]
     change = directions[:, kept] / np.sqrt(spectrum[kept])
     matrix, wanted = matrix @ change, wanted @ change
@@ -72,10 +77,10 @@ def _posterior(work: Floats, wanted: Floats, variances: Floats) -> tuple[Floats,
     potrf, trtri = lapack.get_lapack_funcs(("potrf", "trtri"), (work,))
     covariance = syrk(1.0, (work * np.sqrt(variances).astype(work.dtype)[:, None]).T, lower=1)
     noise = (_SINGLE_NOISE if work.dtype == np.float32 else _DOUBLE_NOISE) * covariance.diagonal().max()
-    failed = True
-    while failed:
-        factor, failed = potrf(covariance + np.eye(len(covariance), dtype=work.dtype) * noise, lower=1)
-        noise *= 10
+    for boost in 10.0 ** np.arange(12):
+        factor, failed = potrf(covariance + np.diag(np.full(len(covariance), boost * noise, work.dtype)), lower=1)
+        if not failed:
+            break
     undo = trtri(factor, lower=1)[0]
     whitened = trmm(1.0, undo, work.T, lower=1).T
     overlaps = whitened @ (undo @ wanted).astype(work.dtype)

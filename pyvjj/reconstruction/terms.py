@@ -1,5 +1,6 @@
 """Terms: a rational number times a product of letters, together with its images under some symmetries."""
 
+import functools
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -46,23 +47,28 @@ def move(alphabet: Alphabet, products: Exponents, image: Image) -> tuple[Exponen
     return moved, image.sign * (1 - 2 * is_odd) * ~products[:, letters < 0].any(axis=1)
 
 
-def within(alphabet: Alphabet, products: Exponents, group: Group, denominator: Exponents) -> Exponents:
-    """The products whose images all have denominators that divide the given one."""
+def within(alphabet: Alphabet, products: Exponents, group: Group, denominator: Exponents | None = None) -> Exponents:
+    """The products whose images can be written in the alphabet, over divisors of the denominator if one is given."""
     for image in group:
         moved, signs = move(alphabet, products, image)
-        products = products[(signs != 0) & (moved >= -denominator).all(axis=1)]
+        products = products[(signs != 0) & (denominator is None or (moved >= -denominator).all(axis=1))]
     return products
 
 
 def expand(alphabet: Alphabet, terms: Iterable[Term]) -> list[Term]:
-    """The same sum, with every image a term of its own."""
+    """The same sum, with each term followed by its images as terms of their own."""
     plain = []
-    for term in terms:
-        plain.append(Term(term.coefficient, term.product))
-        for image in term.group:
-            moved, signs = move(alphabet, term.product[None], image)
-            plain.append(Term(term.coefficient * int(signs[0]), moved[0]))
+    for number, product, group in terms:
+        plain.append(Term(number, product))
+        for moved, sign in _images(alphabet, product.tobytes(), group):
+            plain.append(Term(number if sign == 1 else number * sign, moved))
     return plain
+
+
+@functools.lru_cache(20_000)
+def _images(alphabet: Alphabet, product: bytes, group: Group) -> list[tuple[Exponents, int]]:
+    moves = (move(alphabet, np.frombuffer(product, np.int8)[None], image) for image in group)
+    return [(moved[0], int(signs[0])) for moved, signs in moves]
 
 
 def collect(alphabet: Alphabet, terms: Iterable[Term]) -> list[Term]:
@@ -70,7 +76,7 @@ def collect(alphabet: Alphabet, terms: Iterable[Term]) -> list[Term]:
     sums: dict[tuple[bytes, Group], Fraction] = defaultdict(Fraction)
     for term in terms:
         images = expand(alphabet, [term])
-        if all(np.array_equal(image.product, term.product) for image in images):
+        if all(image.product.tobytes() == term.product.tobytes() for image in images):
             term = Term(sum((image.coefficient for image in images), Fraction()), term.product)
         sums[term.product.tobytes(), term.group] += term.coefficient
     return [Term(number, np.frombuffer(key, np.int8), group) for (key, group), number in sums.items() if number]

@@ -19,6 +19,7 @@ from flint import nmod_poly
 from pyvjj.kinematics.fields import FiniteField
 from pyvjj.kinematics.points import Points
 from pyvjj.reconstruction.alphabet import Alphabet
+from pyvjj.reconstruction.dictionary import distinct
 from pyvjj.reconstruction.equispaced import norm, plane_coefficients
 from pyvjj.reconstruction.linear_algebra import null_space
 from pyvjj.reconstruction.modular import Residues, matmul
@@ -137,3 +138,20 @@ def numerator_factors(curve: Curve, orders: Residues, limit: int = 40) -> list[E
             found.append(np.bincount(letters[list(taken)], minlength=len(curve.orders)).astype(np.int8))
         pending += [((*taken, one), slack - table[one]) for one in fitting[::-1] if not taken or one >= taken[-1]]
     return found
+
+
+def ideal_members(curve: Curve, orders: Residues, dimensions: Residues, dimension: int, limit: int = 2000) -> Exponents:
+    """Products of letters, up to a mass dimension, that vanish at least to these orders: the shortest first."""
+    places = np.flatnonzero(orders > 0)
+    table, found = curve.orders[:, places], [np.zeros((0, len(dimensions)), np.int8)]
+    products, steps = np.zeros((1, len(dimensions)), np.int8), np.eye(len(dimensions), dtype=np.int8)
+    choices, random = (table > 0).sum(axis=0), np.random.default_rng(0)
+    while len(products) and len(places) and sum(map(len, found)) < limit:
+        missing = products.astype(np.float32) @ table.astype(np.float32) < orders[places]
+        found.append(products[~missing.any(axis=1)])
+        products, missing = products[missing.any(axis=1)], missing[missing.any(axis=1)]
+        rows, letters = np.nonzero(table.T[np.argmin(np.where(missing, choices, len(table) + 1), axis=1)])
+        products = products[rows] + steps[letters]
+        products = distinct(products[products @ dimensions <= dimension])
+        products = products[np.sort(random.permutation(len(products))[:_MAX_BRANCHES])]
+    return np.concatenate(found)[:limit]

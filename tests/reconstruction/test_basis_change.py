@@ -33,7 +33,7 @@ def test_the_example_of_the_paper():
     assert change.matrix == ((1, 0), (-1, 1))
     assert change.denominators[1] == parse_expression("[23]⟨56⟩⟨4|2+3|1]s_123")
     assert change.sizes_after[1] < change.sizes_before[1]
-    assert change.exhaustive
+    assert change.minimal
     expected = box_of(FIRST, "⟨46⟩^2[12]^2/([23]⟨56⟩⟨4|2+3|1]s_123)")
     points = Points.random(3, field=FiniteField())
     assert np.array_equal(change.apply(box)(points), expected(points))
@@ -79,8 +79,8 @@ def test_the_search_finds_what_trying_every_node_finds(seed):
     for node in sorted(map(np.array, itertools.product(range(3), repeat=4)), key=cost):
         span = np.vstack([span, conditions.space(node)])
         expected += [cost(node)] * (rank(span, prime) - len(expected))
-    found, exhaustive = improve_basis(conditions, poles, cost, dimensions, nodes=1000)
-    assert exhaustive
+    found, ended = improve_basis(conditions, poles, cost, dimensions, nodes=1000)
+    assert ended
     assert list(map(cost, found)) == expected
 
 

@@ -78,6 +78,6 @@ def command(
         lines += [template.format(index, *published.labels[index]) for index in sorted(change.components)]
     for row, size, denominator in zip(change.matrix, change.sizes_after, denominators, strict=True):
         lines.append(f"{_combination(row, change.components)}\n    over {denominator}: ansatz of {size:,}")
-    verdict = "no basis has less" if change.exhaustive else "some searches were cut short; more --nodes may find less"
+    verdict = "no basis has less" if change.minimal else "its search was cut short; more --nodes may find less"
     lines.append(f"largest ansatz: {max(change.sizes_before):,} before, {max(change.sizes_after):,} after ({verdict})")
     emit(as_json, "basis-change", payload, "\n".join(lines))

@@ -1,0 +1,98 @@
+import dataclasses
+
+import numpy as np
+import pytest
+
+from pyvjj.amplitudes import frames, rescue
+from pyvjj.amplitudes.channels import parse_channel
+from pyvjj.amplitudes.hard_functions import array_chunks, evaluate_chunk, hard_function, make_job
+from pyvjj.amplitudes.helicity_amplitudes import helicity_amplitudes
+from pyvjj.amplitudes.precisions import PRECISIONS
+from pyvjj.amplitudes.samples import generate_points
+from pyvjj.errors import PyvjjWarning
+from pyvjj.support.double_double_arrays import to_doubles
+
+pytestmark = pytest.mark.usefixtures("shared")
+
+GLUONS = "u d~ -> g g e+ ve"
+
+
+def with_recoil(transverse):
+    """⟨1|3+4|2] vanishes with the boson's transverse momentum. That is a pole of the bases, and not of their sum."""
+    final = np.array([[30, 4, 10], [-30 - transverse, -4, 22], [41, 9, -17], [-41 + transverse, -9, -8]])
+    final = np.column_stack([np.linalg.norm(final, axis=1), final])
+    energy, pz = final.sum(axis=0)[[0, 3]]
+    return np.vstack([np.array([-1, 0, 0, -1]) * (energy + pz) / 2, np.array([-1, 0, 0, 1]) * (energy - pz) / 2, final])
+
+
+def two_loop(result):
+    return sum(result.coefficients[2, power] * 5**power for power in range(3))
+
+
+def test_each_precision_takes_over_where_the_last_one_fails():
+    channel = "u d~ -> s s~ e+ ve"
+    result = hard_function(channel, [with_recoil(size) for size in (3, 2e-3, 1e-3, 1e-8)], mu=50, tolerance=1e-5)
+    assert list(result.digits) == [16, 32, 32, 45]
+    assert list(result.status) == ["ok"] * 4
+    _, far, near, nearest = two_loop(result)
+    assert nearest == pytest.approx(2 * near - far, rel=1e-6)
+
+
+def test_without_the_rescue_the_point_is_flagged():
+    with pytest.warns(PyvjjWarning, match="1 of 2 events have an error above the tolerance"):
+        result = hard_function(GLUONS, [with_recoil(3), with_recoil(1e-3)], mu=50, rescue=False)
+    assert list(result.status) == ["ok", "unstable"]
+    assert result.error[0] < 1e-2 < result.error[1]
+
+
+def test_a_point_on_a_spurious_pole_is_flagged():
+    with pytest.warns(PyvjjWarning, match="marked unstable"):
+        result = hard_function(GLUONS, with_recoil(0), mu=50)
+    assert result.status == "unstable"
+    assert result.error > 1e-2
+
+
+def test_single_amplitudes_are_rescued_too():
+    far, near = (helicity_amplitudes(GLUONS, with_recoil(size), mu=50) for size in (2e-2, 1e-2))
+    for key, amplitude in near.items():
+        assert amplitude.status == "ok"
+        assert amplitude.orders[2, 0] == pytest.approx(far[key].orders[2, 0], rel=2e-2)
+
+
+@pytest.mark.parametrize("channel", [GLUONS, "u d -> u d e+ e-", "e+ e- -> u u~ d d~"])
+def test_the_estimate_follows_the_true_error(channel):
+    momenta = generate_points(channel, 40, seed=1, near_limits=0.5)
+    chunk = next(array_chunks(momenta, np.full(40, 80.0), parse_channel(channel).codes))
+    job = make_job(None, None, 1e-2, False, None)
+    rough, fine = (evaluate_chunk(each, chunk).rows for each in (job, dataclasses.replace(job, precisions=(1,))))
+    sums = [rows["H20"] + 5 * rows["H21"] + 25 * rows["H22"] for rows in (rough, fine)]
+    ratios = (abs(sums[0] / sums[1] - 1) / rough["error"])[rough["error"] < 0.1]
+    assert len(ratios) > 30
+    assert ratios.max() < 10
+    assert np.median(ratios) > 1e-2
+
+
+def test_a_wrong_scale_evolution_shows_in_the_error(monkeypatch):
+    monkeypatch.setattr(rescue, "evolve", lambda partons, remainders, logarithm: remainders)
+    with pytest.warns(PyvjjWarning, match="marked unstable"):
+        hard_function(GLUONS, with_recoil(3), mu=50, rescue=False)
+
+
+@pytest.mark.parametrize(("precision", "miss"), list(zip(PRECISIONS, (1e-22, 1e-29, 1e-90), strict=True)))
+def test_momentum_is_conserved_in_the_higher_precision(precision, miss):
+    points = frames.RealPoints.from_momenta(generate_points(GLUONS, 5, near_limits=0.5), np.ones(5))
+    with precision.scope():
+        angle, unit = frames.lift_to_rest_frame(points, precision.lift, repairs=precision.repairs)
+        for moved in (angle, frames.boosted(angle)):
+            spinors = frames.with_square_spinors(moved, points.signs)
+            total = sum(spinors[:, leg, 0, :, None] * spinors[:, leg, 1, None, :] for leg in range(6))
+            assert abs(to_doubles(total)).max() < miss
+            bracket = to_doubles(frames.brackets(moved, 0, 4))
+            np.testing.assert_allclose(bracket, unit * frames.brackets(points.angle, 0, 4), rtol=1e-11)
+
+
+def test_the_two_frames_round_every_bracket_differently():
+    points = frames.RealPoints.from_momenta(generate_points(GLUONS, 200), np.ones(200))
+    angle, _ = frames.lift_to_rest_frame(points, PRECISIONS[0].lift, repairs=1)
+    first, second = (frames.brackets(each.high, *np.triu_indices(6, 1)) for each in (angle, frames.boosted(angle)))
+    assert ((first != second).mean(axis=0) > 0.6).all()

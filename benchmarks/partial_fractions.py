@@ -17,15 +17,15 @@ from pyvjj.parsers.printers import to_text
 from pyvjj.parsers.sources import read_source
 from pyvjj.reconstruction.black_box import Sampler, tree_box
 from pyvjj.reconstruction.denominators import Denominators, least_common_denominators
+from pyvjj.reconstruction.driver import reconstruct
 from pyvjj.reconstruction.factors import paper_factors
-from pyvjj.reconstruction.fraction_ansatz import FractionAnsatz
-from pyvjj.reconstruction.partial_fractions import (
+from pyvjj.reconstruction.partial_fractions.fitting import (
     fit_modulo,
     plain_ansatz,
     plan_ansaetze,
-    reconstruct_partial_fractions,
 )
-from pyvjj.reconstruction.separation import CLEAN, Separation
+from pyvjj.reconstruction.partial_fractions.fraction_ansatz import FractionAnsatz
+from pyvjj.reconstruction.partial_fractions.separation import CLEAN, Separation
 
 DENOMINATOR = "⟨14⟩^2[14]^2⟨56⟩[56]⟨1|2+4|3]^2⟨2|1+4|3]^4⟨2|1+3|4]^2Δ_14|23|56^4"
 STEPS = (("⟨1|2+4|3]", "Δ_14|23|56", CLEAN), ("⟨14⟩", "[14]", CLEAN), ("⟨2|1+4|3]", "Δ_14|23|56", 5))
@@ -69,12 +69,11 @@ def main() -> None:
         report(f"the paper's last ansatz of {len(coefficients):,} fits: terms", np.count_nonzero(coefficients))
         report("  time", time.process_time() - start, "s")
     if arguments.reconstruct:
-        start, before = time.process_time(), sampler.samples
-        result = reconstruct_partial_fractions(sampler, denominators, progress=print)
-        numbers = [c for numerator, _ in result.fractions for c in numerator.as_coefficients_dict().values()]
+        start = time.process_time()
+        result = reconstruct(sampler.box, method="partial-fractions", effort=0, progress=print)
         report("unattended and verified: terms (the paper: 3,504)", result.terms)
-        report("  digits of the largest numerator (the paper: 19)", max(len(str(abs(number.p))) for number in numbers))
-        report("  samples", sampler.samples - before)
+        report("  digits of the largest integer (the paper's largest numerator: 19)", len(str(result.largest_integer)))
+        report("  samples", result.samples)
         report("  time", time.process_time() - start, "s")
 
 

@@ -22,9 +22,9 @@ from pyvjj.parsers.sources import read_source
 from pyvjj.parsers.text import read_text
 from pyvjj.reconstruction.black_box import BlackBox, Sampler, tree_box
 from pyvjj.reconstruction.driver import DEFAULT_EFFORT, reconstruct
-from pyvjj.reconstruction.remainder import examine
-from pyvjj.reconstruction.result import blocks_of, tree_of
-from pyvjj.reconstruction.subtraction import Subtraction
+from pyvjj.reconstruction.result import Reconstruction
+from pyvjj.reconstruction.subtraction.remainder import examine
+from pyvjj.reconstruction.subtraction.steps import Subtraction
 from pyvjj.support.files import write_text
 from pyvjj.symbolic.atoms import Tree
 
@@ -50,7 +50,7 @@ def first_subtraction(box: BlackBox) -> Tree:
     remainder = examine(Sampler(box), denominator_factors())
     step = Subtraction(remainder).step()
     assert step is not None
-    return tree_of(blocks_of(remainder.alphabet, step.terms))
+    return Reconstruction(remainder.alphabet, step.terms, 0).tree
 
 
 def rebuild(space: str, number: int, effort: int, folder: Path | None) -> dict[str, Any]:

@@ -8,6 +8,8 @@ from pyvjj.interactive.expression import Expression, ExpressionLike
 from pyvjj.reconstruction import ansatz, basis_change
 from pyvjj.reconstruction.basis_change import DEFAULT_NODES, BasisChange
 from pyvjj.reconstruction.black_box import BlackBox, tree_box
+from pyvjj.reconstruction.options import check_own_legs
+from pyvjj.reconstruction.p_adic_box import over_finite_fields
 from pyvjj.symbolic.atoms import Tree
 
 
@@ -41,23 +43,28 @@ def change_basis(
     functions: "BlackBox | Iterable[ExpressionLike]",
     *,
     legs: int = 6,
-    factors: "Iterable[ExpressionLike] | None" = None,
+    factors: "Iterable[Expression | str] | None" = None,
+    padic_digits: int | None = None,
     nodes: int = DEFAULT_NODES,
     seed: int = 0,
     progress: Callable[[str], None] | None = None,
 ) -> BasisChange:
     """A basis of the span of some functions, whose numerators need the smallest ansätze that were found.
 
-    `functions` is a list of expressions, or a black box that gives a vector for each of a batch of points over F_p.
-    `factors` are the candidates for the poles, by default the paper's 44. The search for each new function visits at
-    most `nodes` intersections. The result is checked on fresh samples, with a prime that was not used to find it.
+    `functions` is a list of expressions, or a black box that gives a vector for each of a batch of points over F_p,
+    or with `padic_digits` over the p-adics. `factors` are the candidates for the poles, by default the paper's 44.
+    `nodes` limits the intersections that a search visits.
+
+    The result is checked on fresh samples, with a prime that was not used to find it.
     """
-
-    def trees(items: "Iterable[ExpressionLike]") -> list[Tree]:
-        return [Expression(item, legs=legs).tree for item in ([items] if isinstance(items, str) else items)]
-
-    box = functions if callable(functions) else tree_box(trees(functions))
-    candidates = None if factors is None else trees(factors)
-    change = basis_change.change_basis(box, legs=legs, factors=candidates, nodes=nodes, seed=seed, progress=progress)
+    if callable(functions):
+        check_own_legs(functions, legs)
+        box = over_finite_fields(functions, padic_digits)
+    else:
+        items = list(functions) if isinstance(functions, Iterable) and not isinstance(functions, str) else [functions]
+        for item in items:
+            check_own_legs(item, legs)
+        box = tree_box([Expression(item, legs=legs).tree for item in items])
+    change = basis_change.change_basis(box, legs=legs, factors=factors, nodes=nodes, seed=seed, progress=progress)
     denominators = tuple(map(functools.partial(Expression._of, legs=legs), change.denominators))
     return dataclasses.replace(change, denominators=denominators)

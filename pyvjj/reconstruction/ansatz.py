@@ -8,7 +8,6 @@ import functools
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -24,13 +23,12 @@ from pyvjj.reconstruction.ansatz_sizes import Grading, count_monomials
 from pyvjj.reconstruction.linear_algebra import independent_columns, solve
 from pyvjj.reconstruction.memory import require_bytes, require_system
 from pyvjj.reconstruction.modular import Residues, prime_of
-from pyvjj.reconstruction.monomial_values import bracket_values, monomial_values
+from pyvjj.reconstruction.products import LetterValues
 from pyvjj.symbolic.atoms import Tree, angle, square
 from pyvjj.symbolic.weights import little_group_weights, mass_dimension
 
 SPARE_POINTS = 3  # a wrong fit survives each with a chance of about its degree over the prime
 _BYTES_A_TREE = 2000
-_LEPTON_BRACKETS = {1: angle(5, 6), -1: square(5, 6)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +42,15 @@ class Ansatz:
     def select(self, monomials: Any) -> "Ansatz":
         return Ansatz(self.brackets, self.exponents[monomials])
 
-    def evaluate(self, points: Points, scale: Residues | None = None) -> Residues:
+    def evaluate(self, points: Points, scale: Residues | int = 1) -> Residues:
         """[point, monomial] over F_p, each row times its scale. The entries have 32 bits: widen them to multiply."""
-        return monomial_values(self.exponents, bracket_values(self.brackets, points), prime_of(points), scale)
+        require_system(len(points), len(self))
+        is_angle, first, second = np.array(self.brackets, np.int64).reshape(-1, 3).T
+        one, two = points.spinors[:, first - 1, 1 - is_angle], points.spinors[:, second - 1, 1 - is_angle]
+        brackets = (2 * is_angle - 1) * (one[..., 0] * two[..., 1] - one[..., 1] * two[..., 0])
+        letters = np.vstack([brackets.T, np.broadcast_to(scale, len(points))]) % prime_of(points)
+        exponents = np.pad(self.exponents, ((0, 0), (0, 1)), constant_values=1)
+        return LetterValues(letters, prime_of(points)).products(exponents).T
 
     def monomial(self, index: int) -> Tree:
         factors = (
@@ -55,14 +59,6 @@ class Ansatz:
             if exponent
         )
         return symengine.Mul(*factors)
-
-    def polynomial(self, coefficients: Sequence[Fraction] | Residues) -> Tree:
-        terms = (
-            symengine.Rational(number.numerator, number.denominator) * self.monomial(index)
-            for index, number in enumerate(coefficients)
-            if number
-        )
-        return symengine.Add(*terms)
 
 
 def ansatz_size(
@@ -146,20 +142,23 @@ def _cofactor(dimension: int, weights: tuple[int, ...], decay_current: bool, mod
     _leading_term(modulo, len(weights), decay_current)
     taken = little_group_weights(modulo, len(weights))
     rest = tuple(weight - less for weight, less in zip(weights, taken, strict=True))
-    factor, grading = _split_lepton_bracket(dimension - mass_dimension(modulo), rest, decay_current)
-    return modulo * factor, grading
+    excess, grading = split_lepton_bracket(dimension - mass_dimension(modulo), rest, decay_current)
+    return modulo * _lepton_bracket(excess), grading
 
 
-def _split_lepton_bracket(dimension: int, weights: tuple[int, ...], decay_current: bool) -> tuple[Tree, Grading]:
+def split_lepton_bracket(dimension: int, weights: tuple[int, ...], decay_current: bool) -> tuple[int, Grading]:
     """⟨56⟩ and [56] lie outside the ring of one decay current, but divide some of its members, such as s_56.
 
-    A quotient whose weights the ring cannot have is a power of one of the two times a member.
+    A quotient whose weights the ring cannot have is ⟨56⟩^n (n > 0) or [56]^-n times a member. Gives n and its grading.
     """
     excess = max(weights[4], 0) or min(weights[5], 0) if decay_current else 0
     if not excess:
-        return symengine.Integer(1), Grading(dimension, weights)
-    factor = _LEPTON_BRACKETS[1 if excess > 0 else -1] ** abs(excess)
-    return factor, Grading(dimension - abs(excess), (*weights[:4], weights[4] - excess, weights[5] - excess))
+        return 0, Grading(dimension, weights)
+    return excess, Grading(dimension - abs(excess), (*weights[:4], weights[4] - excess, weights[5] - excess))
+
+
+def _lepton_bracket(excess: int) -> Tree:
+    return (angle if excess > 0 else square)(5, 6) ** abs(excess)
 
 
 def _generic_values(tree: Tree, count: int, legs: int) -> tuple[Points, Residues]:
@@ -176,11 +175,11 @@ def _leading_term(polynomial: Tree, legs: int, decay_current: bool) -> Residues 
         known = [part * exponent for part, exponent in parts if part is not None]
         return np.sum(known, axis=0) if len(known) == len(parts) else None
     weights = little_group_weights(polynomial, legs)
-    factor, grading = _split_lepton_bracket(mass_dimension(polynomial), weights, decay_current)
+    excess, grading = split_lepton_bracket(mass_dimension(polynomial), weights, decay_current)
     size = ansatz_size(*grading, decay_current=decay_current)
     require_system(size, size)
     own = build_ansatz(*grading, decay_current=decay_current)
-    points, values = _generic_values(polynomial / factor, size, legs)
+    points, values = _generic_values(polynomial / _lepton_bracket(excess), size, legs)
     coefficients = None if (values < 0).any() else solve(own.evaluate(points), values, prime_of(points))
     if coefficients is None or not coefficients.any():
         ring = "one decay current" if decay_current else f"{legs} legs"

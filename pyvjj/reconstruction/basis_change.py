@@ -1,7 +1,7 @@
 """Improved rational bases (section 3): combinations of a black box's components with smaller denominators."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.errors import InputError, ReconstructionError
+from pyvjj.errors import ReconstructionError
 from pyvjj.kinematics.fields import DEFAULT_PRIME, FiniteField
 from pyvjj.kinematics.points import Points
 from pyvjj.reconstruction.ansatz import SPARE_POINTS
@@ -21,12 +21,14 @@ from pyvjj.reconstruction.grading import has_decay_current
 from pyvjj.reconstruction.lifting import VERIFYING_PRIME, Fractions, reduce_fractions
 from pyvjj.reconstruction.linear_algebra import independent_columns, rank
 from pyvjj.reconstruction.modular import Residues, matmul, prime_of
+from pyvjj.reconstruction.options import check_legs_and_seed, check_whole_number
 from pyvjj.reconstruction.pole_search import Cost, improve_basis
 from pyvjj.reconstruction.pole_spaces import pole_conditions
 from pyvjj.reconstruction.small_combinations import small_bases
+from pyvjj.reconstruction.wording import Progress, quiet
 from pyvjj.symbolic.atoms import Tree
 
-DEFAULT_NODES = 500
+DEFAULT_NODES, MAX_NODES = 500, 10**9
 
 
 @dataclass(frozen=True)
@@ -75,15 +77,15 @@ def change_basis(
     box: BlackBox,
     *,
     legs: int = 6,
-    factors: Sequence[Tree | str] | None = None,
+    factors: Iterable[Any] | None = None,
     nodes: int = DEFAULT_NODES,
     seed: int = 0,
-    progress: Callable[[str], None] | None = None,
+    progress: Progress | None = None,
 ) -> BasisChange:
     """Denominators, a starting basis, the search and the lift; then a check with a prime that took no part in them."""
-    if nodes < 1:
-        raise InputError(f"the search needs at least one node, not {nodes}")
-    say = progress or (lambda message: None)
+    check_legs_and_seed(legs, seed)
+    check_whole_number("nodes", nodes, 1, MAX_NODES)
+    say = progress or quiet
     candidates, whole = candidate_factors(factors, legs), Sampler(box, legs=legs, seed=seed)
     say("finding the denominators")
     found = least_common_denominators(whole, candidates)

@@ -14,6 +14,7 @@ from pyvjj.engine.compiler import compile_trees
 from pyvjj.engine.evaluate import evaluate
 from pyvjj.errors import InputError, PyvjjError, ReconstructionError, SingularPointError
 from pyvjj.kinematics.fields import DEFAULT_PRIME, FiniteField
+from pyvjj.kinematics.padics import PAdic
 from pyvjj.kinematics.points import Points
 from pyvjj.reconstruction.modular import Residues, check_prime
 from pyvjj.symbolic.atoms import Tree
@@ -136,11 +137,16 @@ class Sampler:
         return values
 
 
-def tree_box(trees: Sequence[Tree]) -> BlackBox:
+def tree_box(trees: Sequence[Tree], legs: int | None = None) -> BlackBox:
     """The black box whose components are some expressions."""
     if not trees:
         raise InputError("there are no functions to sample")
-    return functools.partial(evaluate, compile_trees(trees))
+    tape = compile_trees(trees)
+    if legs is not None:
+        tape.check_legs(legs)
+    if tape.has_imaginary_unit:
+        raise InputError("reconstruction finds rational coefficients: give the real and the imaginary part separately")
+    return functools.partial(evaluate, tape)
 
 
 def succeeded(values: NDArray[Any]) -> NDArray[np.bool_]:
@@ -159,6 +165,10 @@ def _residue(value: Any, prime: int) -> int:
         return FAILED
     if isinstance(value, numbers.Integral | flint.nmod | flint.fmpz):
         return FAILED if int(value) == FAILED else int(value) % prime
+    if isinstance(value, PAdic) and value.prime == prime:
+        if value.valuation > 0:
+            return 0
+        return value.unit % prime if value.valuation == 0 and value.unit else FAILED
     if isinstance(value, numbers.Rational):
         denominator = int(value.denominator) % prime
         return int(value.numerator) * pow(denominator, -1, prime) % prime if denominator else FAILED

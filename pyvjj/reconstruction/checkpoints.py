@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from pyvjj.errors import InputError
-from pyvjj.reconstruction.alphabet import Alphabet
+from pyvjj.reconstruction.images import Image
 from pyvjj.reconstruction.memory import usable_bytes
 from pyvjj.reconstruction.modular import Residues
-from pyvjj.reconstruction.terms import Image, Term
+from pyvjj.reconstruction.subtraction.alphabet import Alphabet
+from pyvjj.reconstruction.subtraction.terms import Term
 from pyvjj.support.files import write_bytes
 from pyvjj.support.permutations import permutation_images
 

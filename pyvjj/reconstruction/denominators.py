@@ -1,4 +1,4 @@
-"""Least common denominators and residues, from univariate slices (section 3.1)."""
+"""Least common denominators, from univariate slices (section 3.1)."""
 
 import math
 from dataclasses import dataclass
@@ -8,26 +8,20 @@ import numpy as np
 
 from pyvjj.errors import InputError, ReconstructionError
 from pyvjj.kinematics.fields import DEFAULT_PRIME
-from pyvjj.kinematics.points import Points
 from pyvjj.kinematics.slices import Slice
 from pyvjj.reconstruction.ansatz_sizes import Grading
 from pyvjj.reconstruction.black_box import Sampler
 from pyvjj.reconstruction.factors import Factors
 from pyvjj.reconstruction.grading import find_gradings
-from pyvjj.reconstruction.modular import Residues, add_multiple, inverse, matmul
+from pyvjj.reconstruction.modular import Residues
 from pyvjj.reconstruction.univariate import (
     CONFIRMING_SAMPLES,
     Polynomial,
-    coefficients,
     interpolate,
     random_slice,
     restrict,
     sample_line,
-    vandermonde,
 )
-from pyvjj.support.jit import kernel
-
-_MAX_BARREN_SLICES = 200
 
 
 @dataclass(frozen=True)
@@ -65,12 +59,9 @@ class Denominators:
         return numerators
 
 
-def least_common_denominators(
-    sampler: Sampler, factors: Factors, prime: int = DEFAULT_PRIME, gradings: list[Grading | None] | None = None
-) -> Denominators:
+def least_common_denominators(sampler: Sampler, factors: Factors, prime: int = DEFAULT_PRIME) -> Denominators:
     """From one slice. They are wrong only if two unrelated polynomials share a root, a chance of about degree/p."""
-    if gradings is None:
-        gradings = find_gradings(sampler, prime)
+    gradings = find_gradings(sampler, prime)
     line = random_slice(sampler, prime)
     polynomials = factors.restrict(line)
     restriction = restrict(sampler, line)
@@ -132,54 +123,3 @@ def _balance_four_legs(orders: Residues, grading: Grading, factors: Factors, pol
         one, two = max(trades, key=lambda trade: (orders[trade[0]] > 0) + int(orders[trade[1]] < 0))
         orders[one] -= 1
         orders[two] += 1
-
-
-def residues(
-    sampler: Sampler, denominators: Denominators, factor: int, count: int, prime: int = DEFAULT_PRIME
-) -> tuple[Points, Residues]:
-    """Points where a factor D vanishes, and the values [point, component] there of D^n times the box.
-
-    n is the highest order of the pole among the components. The box itself is only sampled away from the pole.
-    """
-    factors, others = denominators.factors, denominators.common.copy()
-    others[factor] = 0
-    spinors: list[Residues] = []
-    values: list[Residues] = []
-    barren = 0
-    while sum(map(len, values)) < max(count, 1):
-        line = random_slice(sampler, prime)
-        roots = np.array([int(root) for root, _ in factors.restrict(line)[factor].roots()], np.int64)
-        scale = inverse(factors.product_values(others, line.at(roots)), prime) if len(roots) else roots
-        roots, scale = roots[scale != 0], scale[scale != 0]
-        barren = 0 if len(roots) else barren + 1
-        if barren > _MAX_BARREN_SLICES:
-            raise ReconstructionError(f"found no point where {factors.trees[factor]} is the only pole")
-        if len(roots):
-            numerators = denominators.numerators_on(sampler, line)
-            spinors.append(line.at(roots).spinors)
-            values.append(
-                matmul(vandermonde(roots, len(numerators), prime), numerators, prime) * scale[:, None] % prime
-            )
-    return Points(line.origin.field, np.concatenate(spinors)[:count]), np.concatenate(values)[:count]
-
-
-def expand_in_factor(numerators: Residues, factor: Polynomial, terms: int) -> Residues:
-    """[k, power of t, component]: the first c_k of N = Σ c_k(t) D(t)^k with deg c_k < deg D, for D made monic.
-
-    Unlike a series about a root, this needs no root in F_p.
-    """
-    degree, prime = factor.degree(), factor.modulus()
-    work = np.zeros((max(len(numerators), terms * degree), numerators.shape[1]), np.int32)
-    work[: len(numerators)] = numerators
-    _divide_repeatedly(work, coefficients(factor * (-1 / factor.leading_coefficient()))[:-1], terms, prime)
-    return work[: terms * degree].reshape(terms, degree, -1).astype(np.int64)
-
-
-@kernel
-def _divide_repeatedly(work: Residues, tail: Residues, times: int, prime: int) -> None:
-    """Long division by t^n - tail(t), in place: each remainder stays in the low rows, with its quotient above it."""
-    degree = len(tail)
-    for done in range(1, times + 1):
-        for row in range(len(work) - 1, done * degree - 1, -1):
-            for power in range(degree):
-                add_multiple(work[row - degree + power], work[row], tail[power], prime)

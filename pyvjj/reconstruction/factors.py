@@ -1,7 +1,8 @@
 """The candidates for the factors of a denominator."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import flint
 import numpy as np
@@ -16,7 +17,7 @@ from pyvjj.kinematics.slices import Slice
 from pyvjj.parsers.expressions import parse_expression
 from pyvjj.reconstruction.ansatz_sizes import Grading
 from pyvjj.reconstruction.modular import Residues, prime_of
-from pyvjj.reconstruction.monomial_values import monomial_values
+from pyvjj.reconstruction.products import LetterValues
 from pyvjj.reconstruction.univariate import CONFIRMING_SAMPLES, MAX_SLICE_DEGREE, Polynomial, interpolate
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.weights import little_group_weights, mass_dimension
@@ -45,9 +46,8 @@ class Factors:
         return np.asarray(evaluate(self._tape, points)[:, :-1])
 
     def product_values(self, exponents: Residues, points: Points) -> Residues:
-        """The values over F_p of one product, whose exponents are not negative."""
-        values = monomial_values(np.asarray(exponents)[None], self.evaluate(points), prime_of(points))
-        return values[:, 0].astype(np.int64)
+        """The values over F_p of one product; 0 where a factor of it vanishes."""
+        return LetterValues(self.evaluate(points).T, prime_of(points)).product(np.asarray(exponents))
 
     def product(self, exponents: Residues) -> Tree:
         return symengine.Mul(*(tree ** int(power) for tree, power in zip(self.trees, exponents, strict=True) if power))
@@ -81,11 +81,18 @@ def paper_factors() -> Factors:
     return Factors(denominator_factors())
 
 
-def candidate_factors(factors: Sequence[Tree | str] | None, legs: int) -> Factors:
-    """A user's list, or by default the paper's."""
+def candidate_factors(factors: Iterable[Any] | None, legs: int) -> Factors:
+    """A user's list of texts, expressions or trees, or by default the paper's."""
     if factors is None:
         if legs != 6:
             raise InputError(f"the paper's candidate factors are for 6 legs: give your own for {legs}")
         return paper_factors()
-    trees = [parse_expression(item, source="factors") if isinstance(item, str) else item for item in factors]
+    is_list = isinstance(factors, Iterable) and not isinstance(factors, str)
+    items = [getattr(item, "tree", item) for item in factors] if is_list else []
+    if not is_list or not all(isinstance(item, str | symengine.Basic) for item in items):
+        raise InputError("factors must be a list of polynomials, each a text or an expression")
+    trees = [
+        parse_expression(item, source="factors", legs=legs, exact=True) if isinstance(item, str) else item
+        for item in items
+    ]
     return Factors(trees, legs=legs)

@@ -1,20 +1,16 @@
-"""Reconstruction from a source to a file. The source is compiled to black boxes, and nothing else of it is passed on."""
+"""Reconstruction from a source to a file. Only black boxes of the source are passed on."""
 
 import contextlib
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
-from pyvjj.engine.compiler import compile_trees
-from pyvjj.engine.evaluate import evaluate
 from pyvjj.errors import InputError
 from pyvjj.parsers.sources import Source
-from pyvjj.reconstruction.black_box import BlackBox
+from pyvjj.reconstruction.black_box import tree_box
 from pyvjj.reconstruction.driver import checkpoint_files, reconstruct
 from pyvjj.reconstruction.result import Reconstruction, written_form
 from pyvjj.support.files import write_text
-from pyvjj.symbolic.atoms import Tree
 
 _FORMS = {".tex": "tex", ".m": "sam", ".wl": "sam", ".txt": "text"}
 
@@ -25,14 +21,6 @@ def form_of(out: Path | None) -> str:
     return "text" if out is None else _FORMS[out.suffix.lower()]
 
 
-def black_box_of(tree: Tree, legs: int = 6) -> BlackBox:
-    tape = compile_trees([tree])
-    tape.check_legs(legs)
-    if tape.has_imaginary_unit:
-        raise InputError("reconstruction finds rational coefficients: give the real and the imaginary part separately")
-    return partial(evaluate, tape)
-
-
 def reconstruct_source(
     source: Source, out: Path | None, form: str, dialect: str, restart: bool, *, legs: int, **options: Any
 ) -> list[Reconstruction]:
@@ -41,7 +29,7 @@ def reconstruct_source(
         raise InputError(
             f"{out}: cannot be written: " + ("it is a folder" if out.is_dir() else "its folder is missing")
         )
-    boxes = [black_box_of(tree, legs) for tree in source.parse(legs=legs, exact=True)]
+    boxes = [tree_box([tree], legs) for tree in source.parse(legs=legs, exact=True)]
     if out is None:
         return reconstruct(boxes, legs=legs, **options)
     folder = out.with_name(out.name + ".checkpoint")

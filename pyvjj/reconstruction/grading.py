@@ -59,12 +59,6 @@ def find_gradings(sampler: Sampler, prime: int = DEFAULT_PRIME) -> list[Grading 
     ]
 
 
-def find_grading(sampler: Sampler, prime: int = DEFAULT_PRIME) -> Grading | None:
-    """That of a box with one component."""
-    (grading,) = find_gradings(sampler, prime)
-    return grading
-
-
 def has_decay_current(sampler: Sampler, prime: int = DEFAULT_PRIME) -> bool:
     """Whether legs 5 and 6 enter only through λ6, λ~5, ⟨56⟩, [56] and the sum of their momenta (section 4.1).
 

@@ -1,5 +1,6 @@
 """From residues modulo several primes to rational numbers: Chinese remainders and Wang's rational reconstruction."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -10,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.errors import ReconstructionError
-from pyvjj.reconstruction.modular import PRIME_LIMIT, Residues
+from pyvjj.kinematics.fields import DEFAULT_PRIME
+from pyvjj.reconstruction.modular import Residues
 
 Fractions = NDArray[Any]
 
@@ -18,7 +20,7 @@ MAX_PRIMES = 200  # about 900 digits in a numerator, and as many in a denominato
 VERIFYING_PRIME = 2**31 - 1  # above all those that results are lifted from
 
 
-def primes(start: int = PRIME_LIMIT - 19) -> Iterator[int]:
+def primes(start: int = DEFAULT_PRIME) -> Iterator[int]:
     """The odd primes from `start` downwards."""
     return (number for number in range(start, 2, -1) if flint.fmpz(number).is_prime())
 
@@ -69,13 +71,13 @@ class ChineseRemainders:
         return result
 
 
-def lift(image: Callable[[int], Residues | None], *, start: int = PRIME_LIMIT - 19) -> Fractions:
+def lift(image: Callable[[int], Residues | None]) -> Fractions:
     """The array of fractions whose residues `image(prime)` gives, confirmed by a prime that was not used to find it.
 
     `image` returns None to pass over an unlucky prime.
     """
     known, guess = ChineseRemainders(), None
-    for _, prime in zip(range(MAX_PRIMES), primes(start), strict=False):
+    for prime in itertools.islice(primes(), MAX_PRIMES):
         residues = image(prime)
         if residues is None:
             continue

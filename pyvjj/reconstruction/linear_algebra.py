@@ -31,25 +31,13 @@ class Echelon:
     prime: int
     pivots: Residues  # the first columns that span all columns
     free: Residues  # the other columns
-    rows: Residues  # some rows of the matrix that span all rows
     relations: Residues  # [pivot, free]: column free[j] is the sum of relations[i, j] times column pivots[i]
-
-    @property
-    def rank(self) -> int:
-        return len(self.pivots)
-
-    def reduced(self) -> Residues:
-        """The non-zero rows of the reduced form."""
-        return self._join(self.pivots, self.free, self.relations)
 
     def null_space(self) -> Residues:
         """A basis as rows, each with a 1 in its own free column and 0 in the other free ones."""
-        return self._join(self.free, self.pivots, -self.relations.T % self.prime)
-
-    def _join(self, units: Residues, others: Residues, block: Residues) -> Residues:
-        result = np.zeros((len(units), len(units) + len(others)), np.int64)
-        result[np.arange(len(units)), units] = 1
-        result[:, others] = block
+        result = np.zeros((len(self.free), len(self.free) + len(self.pivots)), np.int64)
+        result[np.arange(len(self.free)), self.free] = 1
+        result[:, self.pivots] = -self.relations.T % self.prime
         return result
 
 
@@ -104,7 +92,6 @@ class _Elimination:
         for top in range(0, height, 256):
             parts = [as_residues(array[top : top + 256], prime, np.int32) for array in arrays]
             np.concatenate(parts, axis=1, out=self.work[top : top + 256])
-        self.order = np.arange(height, dtype=np.int64)
         self.pivots = np.empty(min(height, width), np.int64)
         self._factor(0, width)
         self.pivots = self.pivots[: self.rank]
@@ -113,7 +100,7 @@ class _Elimination:
         while start < stop and self.rank < len(self.work):
             height, width = len(self.work) - self.rank, stop - start
             if width <= _PANEL or height * width * min(height, width) <= _UNBLOCKED_OPERATIONS:
-                self.rank = _factor_panel(self.work, self.order, self.pivots, self.rank, start, stop, self.prime)
+                self.rank = _factor_panel(self.work, self.pivots, self.rank, start, stop, self.prime)
                 return
             top, middle = self.rank, start + (DEPTH if width > DEPTH else (width + 1) // 2)
             self._factor(start, middle)
@@ -150,13 +137,11 @@ class _Elimination:
         is_free = np.ones(self.work.shape[1], bool)
         is_free[self.pivots] = False
         free = np.flatnonzero(is_free)
-        return Echelon(self.prime, self.pivots, free, self.order[: self.rank], self.back_substitute(free))
+        return Echelon(self.prime, self.pivots, free, self.back_substitute(free))
 
 
 @kernel
-def _factor_panel(
-    work: Residues, order: Residues, pivots: Residues, top: int, start: int, stop: int, prime: int
-) -> int:
+def _factor_panel(work: Residues, pivots: Residues, top: int, start: int, stop: int, prime: int) -> int:
     """Gaussian elimination within some columns, on a transposed copy so that the inner loops are long."""
     height, width = len(work) - top, stop - start
     panel = np.empty((width, height), np.int32)
@@ -177,7 +162,6 @@ def _factor_panel(
             one, two = work[top + row], work[top + found]
             for other in range(len(one)):
                 one[other], two[other] = two[other], one[other]
-            order[top + row], order[top + found] = order[top + found], order[top + row]
         pivots[top + found] = start + column
         below, scaled = panel[column, found + 1 :], multipliers[found + 1 :]
         for row in range(len(below)):

@@ -49,16 +49,12 @@ def as_residues(values: Any, prime: int, dtype: Any = np.int64) -> Residues:
     return np.asarray(array, dtype, order="C")
 
 
-def power(values: Residues, exponent: int, prime: int) -> Residues:
-    """Elementwise. A negative power of zero is zero."""
-    base = as_residues(values, prime)
-    result = np.empty_like(base)
-    _power(base.reshape(-1), exponent if exponent >= 0 else exponent % (prime - 1) or prime - 1, prime, result.ravel())
-    return result
-
-
 def inverse(values: Residues, prime: int) -> Residues:
-    return power(values, -1, prime)
+    """Elementwise. Zero stays zero."""
+    residues = as_residues(values, prime)
+    result = np.empty_like(residues)
+    _invert(residues.reshape(-1), prime, result.reshape(-1))
+    return result
 
 
 def matmul(left: Residues, right: Residues, prime: int) -> Residues:
@@ -149,11 +145,11 @@ def add_multiple(target: Residues, source: Residues, factor: int, prime: int) ->
 
 
 @inlined
-def montgomery_product(left: Any, right: Any, prime: int, negated_inverse: int) -> Any:
-    """left * right / 2^32, given -1/prime modulo 2^32."""
-    product = _low_word(left) * _low_word(right)
-    multiple = _low_word(_low_word(product) * _low_word(negated_inverse)) * _low_word(prime)
-    return _below((product + multiple) >> np.uint64(32), _low_word(prime))
+def multiply(left: int, right: int, prime: int) -> int:
+    """The product modulo a prime below 2^31. The quotient is guessed in floating point, so that loops vectorise."""
+    quotient = np.int64(float(left) * float(right) * (1.0 / prime) + 0.5)
+    rest = np.int64(left) * np.int64(right) - quotient * prime
+    return int(rest + prime if rest < 0 else rest)
 
 
 @inlined
@@ -167,12 +163,17 @@ def scalar_inverse(value: int, prime: int) -> int:
 
 
 @kernel
-def _power(base: Residues, exponent: int, prime: int, result: Residues) -> None:
-    for index in range(len(base)):
-        value, square, rest = 1, base[index], exponent
-        while rest:
-            if rest & 1:
-                value = value * square % prime
-            square = square * square % prime
-            rest >>= 1
-        result[index] = value
+def _invert(values: Residues, prime: int, inverses: Residues) -> None:
+    """Montgomery's trick: one inversion for all."""
+    running = 1
+    for index in range(len(values)):
+        inverses[index] = running
+        if values[index]:
+            running = running * values[index] % prime
+    running = scalar_inverse(running, prime)
+    for index in range(len(values) - 1, -1, -1):
+        if values[index]:
+            inverses[index] = running * inverses[index] % prime
+            running = running * values[index] % prime
+        else:
+            inverses[index] = 0

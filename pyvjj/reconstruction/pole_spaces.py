@@ -10,10 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyvjj.reconstruction.black_box import Sampler
-from pyvjj.reconstruction.denominators import Denominators, expand_in_factor
+from pyvjj.reconstruction.denominators import Denominators
 from pyvjj.reconstruction.linear_algebra import independent_columns, null_space
-from pyvjj.reconstruction.modular import Residues
-from pyvjj.reconstruction.univariate import Polynomial, random_slice
+from pyvjj.reconstruction.modular import Residues, add_multiple
+from pyvjj.reconstruction.univariate import Polynomial, coefficients, random_slice
+from pyvjj.support.jit import kernel
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ def pole_conditions(
             continue
         numerators = denominators.numerators_on(sampler, line)
         for group, factor in sorted(growing):
-            terms = expand_in_factor(numerators[:, groups[group]], polynomials[factor], int(highest[factor]))
+            terms = _expand_in_factor(numerators[:, groups[group]], polynomials[factor], int(highest[factor]))
             known_rows, known_orders = found[group, factor]
             rows = np.vstack([known_rows, *terms])
             orders = np.concatenate([known_orders, np.repeat(np.arange(len(terms), 0, -1), terms.shape[1])])
@@ -73,3 +74,25 @@ def _join(parts: dict[int, tuple[Residues, Residues]], width: int, prime: int) -
     factors = [factor for factor, (_, orders) in parts.items() for _ in orders]
     orders = [order for _, orders in parts.values() for order in orders]
     return PoleConditions(prime, rows, np.array(factors, np.int64), np.array(orders, np.int64))
+
+
+def _expand_in_factor(numerators: Residues, factor: Polynomial, terms: int) -> Residues:
+    """[k, power of t, component]: the first c_k of N = Σ c_k(t) D(t)^k with deg c_k < deg D, for D made monic.
+
+    Unlike a series about a root, this needs no root in F_p.
+    """
+    degree, prime = factor.degree(), factor.modulus()
+    work = np.zeros((max(len(numerators), terms * degree), numerators.shape[1]), np.int32)
+    work[: len(numerators)] = numerators
+    _divide_repeatedly(work, coefficients(factor * (-1 / factor.leading_coefficient()))[:-1], terms, prime)
+    return work[: terms * degree].reshape(terms, degree, -1).astype(np.int64)
+
+
+@kernel
+def _divide_repeatedly(work: Residues, tail: Residues, times: int, prime: int) -> None:
+    """Long division by t^n - tail(t), in place: each remainder stays in the low rows, with its quotient above it."""
+    degree = len(tail)
+    for done in range(1, times + 1):
+        for row in range(len(work) - 1, done * degree - 1, -1):
+            for power in range(degree):
+                add_multiple(work[row - degree + power], work[row], tail[power], prime)

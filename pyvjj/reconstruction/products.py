@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.reconstruction.modular import Residues, scalar_inverse
-from pyvjj.support.jit import inlined, kernel
+from pyvjj.reconstruction.modular import Residues, inverse, multiply
+from pyvjj.support.jit import kernel
 
 Exponents = NDArray[np.int8]  # [product, letter], or [letter] for one product
 
@@ -31,12 +31,10 @@ class LetterValues:
 
     def add_products(self, result: NDArray[Any], rows: Residues, exponents: Exponents, signs: Residues) -> None:
         """result[rows] += signs * products, for signs of 1, -1 or 0."""
-        exponents, signs = np.ascontiguousarray(exponents, np.int8), signs.astype(np.int64)
+        exponents, signs = np.ascontiguousarray(exponents, np.int16), signs.astype(np.int64)
         for letter in np.flatnonzero((exponents.min(axis=0, initial=0) < 0) & ~self._inverted):
-            if self.prime is None:
-                self._inverses[letter] = 1 / self.values[letter]
-            else:
-                _invert(self.values[letter], self.prime, self._inverses[letter])
+            row = self.values[letter]
+            self._inverses[letter] = 1 / row if self.prime is None else inverse(row, self.prime)
             self._inverted[letter] = True
         if self.prime is None:
             _add_complex(exponents, signs, self.values, self._inverses, rows, result)
@@ -45,31 +43,6 @@ class LetterValues:
 
     def product(self, exponents: Exponents) -> Residues:
         return self.products(exponents[None])[0].astype(np.int64)
-
-
-@inlined
-def multiply(left: int, right: int, prime: int) -> int:
-    """The product modulo a prime below 2^31. The quotient is guessed in floating point, so that loops vectorise."""
-    quotient = np.int64(float(left) * float(right) * (1.0 / prime) + 0.5)
-    rest = np.int64(left) * np.int64(right) - quotient * prime
-    return int(rest + prime if rest < 0 else rest)
-
-
-@kernel
-def _invert(values: Residues, prime: int, inverses: Residues) -> None:
-    """Montgomery's trick: one inversion for all. Zero stays zero."""
-    running = 1
-    for index in range(len(values)):
-        inverses[index] = running
-        if values[index]:
-            running = running * values[index] % prime
-    running = scalar_inverse(running, prime)
-    for index in range(len(values) - 1, -1, -1):
-        if values[index]:
-            inverses[index] = running * inverses[index] % prime
-            running = running * values[index] % prime
-        else:
-            inverses[index] = 0
 
 
 @kernel

@@ -6,12 +6,11 @@ from collections.abc import Sequence
 import symengine
 
 from pyvjj.parsers.printers import tex_document, to_sam, to_sam_list, to_text
-from pyvjj.reconstruction.alphabet import Alphabet
-from pyvjj.reconstruction.terms import Group, Term
+from pyvjj.reconstruction.subtraction.alphabet import Alphabet
+from pyvjj.reconstruction.subtraction.terms import Term
+from pyvjj.reconstruction.wording import counted
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.relabelling import relabel
-
-Blocks = list[tuple[Tree, Group]]  # sums of fractions, each with the images that are added to it
 
 
 class Reconstruction:
@@ -22,7 +21,10 @@ class Reconstruction:
     """
 
     def __init__(self, alphabet: Alphabet, terms: Sequence[Term], samples: int) -> None:
-        self._blocks = blocks_of(alphabet, terms)
+        fractions = defaultdict(list)
+        for number, product, group in terms:
+            fractions[group].append(symengine.Rational(number.numerator, number.denominator) * alphabet.tree(product))
+        self._blocks = [(symengine.Add(*trees), group) for group, trees in sorted(fractions.items())]
         self.terms = len(terms)
         self.samples = samples
         numbers = [term.coefficient for term in terms]
@@ -31,7 +33,8 @@ class Reconstruction:
     @property
     def tree(self) -> Tree:
         """The symengine expression, with the symmetry images written out."""
-        return tree_of(self._blocks)
+        images = (sign * relabel(tree, order, bar) for tree, group in self._blocks for order, bar, sign in group)
+        return symengine.Add(*(tree for tree, _ in self._blocks), *images)
 
     def to_tex(self) -> str:
         """A document in the form of the published coefficient files, with a line for each symmetry image."""
@@ -44,7 +47,7 @@ class Reconstruction:
         return to_text(self.tree)
 
     def __repr__(self) -> str:
-        return f"<Reconstruction: {self.terms} terms from {self.samples} samples>"
+        return f"<Reconstruction: {counted(self.terms, 'term')} from {self.samples:,} samples>"
 
 
 def written_form(results: Sequence[Reconstruction], form: str, dialect: str) -> str:
@@ -55,15 +58,3 @@ def written_form(results: Sequence[Reconstruction], form: str, dialect: str) -> 
         trees = [result.tree for result in results]
         return to_sam(trees[0], dialect) if len(trees) == 1 else to_sam_list(trees, dialect)
     return ";\n".join(map(str, results))
-
-
-def blocks_of(alphabet: Alphabet, terms: Sequence[Term]) -> Blocks:
-    fractions = defaultdict(list)
-    for number, product, group in terms:
-        fractions[group].append(symengine.Rational(number.numerator, number.denominator) * alphabet.tree(product))
-    return [(symengine.Add(*trees), group) for group, trees in sorted(fractions.items())]
-
-
-def tree_of(blocks: Blocks) -> Tree:
-    images = (sign * relabel(tree, order, conjugate) for tree, group in blocks for order, conjugate, sign in group)
-    return symengine.Add(*(tree for tree, _ in blocks), *images)

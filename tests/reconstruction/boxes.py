@@ -1,5 +1,9 @@
 """Black boxes for the tests."""
 
+import numpy as np
+
+from pyvjj.kinematics.fields import FiniteField
+from pyvjj.kinematics.points import Points
 from pyvjj.parsers.expressions import parse_expression
 from pyvjj.reconstruction.black_box import tree_box
 
@@ -10,3 +14,13 @@ SECOND = "⟨46⟩^2⟨4|1+3|2][13][12]/([23]⟨56⟩⟨4|2+3|1]⟨4|1+2|3]s_123
 
 def box_of(*expressions):
     return tree_box([parse_expression(item) if isinstance(item, str) else item for item in expressions])
+
+
+def letter_of(remainder, text):
+    return remainder.alphabet.trees.index(parse_expression(text))
+
+
+def agree(first, second, legs=6):
+    """Modulo a prime that no reconstruction uses."""
+    points = Points.random(3, legs=legs, field=FiniteField(2**45 + 59))
+    return np.array_equal(box_of(first)(points), box_of(second)(points))

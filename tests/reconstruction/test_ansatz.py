@@ -1,5 +1,4 @@
 import itertools
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -12,12 +11,11 @@ from pyvjj.errors import InputError, LimitError
 from pyvjj.kinematics.fields import DEFAULT_PRIME, FiniteField
 from pyvjj.kinematics.points import Points
 from pyvjj.parsers.expressions import parse_expression
-from pyvjj.reconstruction.ansatz import ansatz_size, build_ansatz
+from pyvjj.reconstruction.ansatz import Ansatz, ansatz_size, build_ansatz
 from pyvjj.reconstruction.ansatz_monomials import ring_brackets
 from pyvjj.reconstruction.black_box import Sampler
 from pyvjj.reconstruction.factors import Factors
 from pyvjj.reconstruction.linear_algebra import rank
-from pyvjj.reconstruction.monomial_values import bracket_values, monomial_values
 from pyvjj.reconstruction.univariate import random_slice
 from pyvjj.symbolic.weights import little_group_weights, mass_dimension
 
@@ -75,9 +73,9 @@ def test_sizes_are_the_ranks_of_all_monomials(legs, decay_current, dimension):
     choices = np.array(list(itertools.combinations_with_replacement(range(len(brackets)), dimension)))
     exponents = (choices[:, :, None] == np.arange(len(brackets))).sum(axis=1)
     gradings, owner, counts = np.unique(exponents @ weights, axis=0, return_inverse=True, return_counts=True)
-    values = bracket_values(brackets, Points.random(counts.max(), legs=legs, field=FiniteField()))
+    points = Points.random(counts.max(), legs=legs, field=FiniteField())
     for index in [*np.argsort(-counts)[:15], *range(0, len(gradings), len(gradings) // 40)]:
-        expected = rank(monomial_values(exponents[owner == index], values, DEFAULT_PRIME), DEFAULT_PRIME)
+        expected = rank(Ansatz(brackets, exponents[owner == index]).evaluate(points), DEFAULT_PRIME)
         ansatz = build_ansatz(dimension, gradings[index], decay_current=decay_current)
         assert ansatz_size(dimension, gradings[index], decay_current=decay_current) == expected
         assert len(ansatz) == rank_at_random_points(ansatz, legs) == expected
@@ -129,7 +127,7 @@ def test_values_are_those_of_the_trees():
     trees = [ansatz.monomial(index) for index in range(len(ansatz))]
     assert np.array_equal(ansatz.evaluate(points), evaluate(compile_trees(trees), points))
     assert np.array_equal(ansatz.evaluate(points, 3), 3 * evaluate(compile_trees(trees), points) % DEFAULT_PRIME)
-    polynomial = ansatz.polynomial([Fraction(index, 3) for index in range(len(ansatz))])
+    polynomial = sum(trees)
     assert (mass_dimension(polynomial), little_group_weights(polynomial)) == (8, weights)
 
 

@@ -7,13 +7,13 @@ from pyvjj.kinematics.points import Points
 from pyvjj.parsers.expressions import parse_expression
 from pyvjj.reconstruction.ansatz import build_ansatz
 from pyvjj.reconstruction.black_box import Sampler, succeeded
-from pyvjj.reconstruction.denominators import least_common_denominators, residues
+from pyvjj.reconstruction.denominators import least_common_denominators
 from pyvjj.reconstruction.factors import Factors, paper_factors
-from pyvjj.reconstruction.grading import find_grading, find_gradings, has_decay_current
+from pyvjj.reconstruction.grading import find_gradings, has_decay_current
 from pyvjj.reconstruction.linear_algebra import solve
-from pyvjj.reconstruction.modular import power
+from pyvjj.reconstruction.subtraction.remainder import examine
 from pyvjj.reconstruction.univariate import random_slice
-from tests.reconstruction.boxes import FIRST, SECOND, box_of
+from tests.reconstruction.boxes import FIRST, SECOND, box_of, letter_of
 
 
 def factors_of(*texts, legs=6):
@@ -80,12 +80,14 @@ def test_at_four_legs_the_numerator_is_a_polynomial(text):
 
 
 def test_residues():
-    factors, gram = paper_factors(), parse_expression("Δ_14|23|56")
-    sampler = Sampler(box_of("s_12/(Δ_14|23|56^2 s_123) + s_13/(Δ_14|23|56 s_234^3)", "1/Δ_14|23|56"))
-    points, values = residues(sampler, least_common_denominators(sampler, factors), factors.trees.index(gram), 5)
-    assert len(points) == 5
-    assert not box_of("Δ_14|23|56")(points).any()
-    assert np.array_equal(values, box_of("s_12/s_123", "0")(points))
+    box = box_of("s_12/(Δ_14|23|56^2 s_123) + s_13^2/(Δ_14|23|56 s_234^4)")
+    remainder = examine(Sampler(box), paper_factors().trees)
+    letters, values = remainder.equations(letter_of(remainder, "Δ_14|23|56"), DEFAULT_PRIME, 5)
+    first, second, below = (
+        letters.values[letter_of(remainder, text)].astype(int) for text in ("⟨12⟩", "[12]", "s_123")
+    )
+    assert len(values) == 5
+    assert np.array_equal(values * below % DEFAULT_PRIME, -first * second % DEFAULT_PRIME)
 
 
 @pytest.mark.parametrize("failure", ["raise", "minus one", "none", "nan"])
@@ -114,7 +116,7 @@ def test_p_adic_samples_pass_through():
 
 
 def legendre_symbol(points):
-    return power(box_of("s_12")(points), DEFAULT_PRIME // 2, DEFAULT_PRIME)
+    return [pow(int(value), DEFAULT_PRIME // 2, DEFAULT_PRIME) for value in box_of("s_12")(points)[:, 0]]
 
 
 @pytest.mark.parametrize(
@@ -140,7 +142,7 @@ def test_bad_arguments():
     with pytest.raises(InputError, match="for each of 2 points"):
         find_gradings(Sampler(lambda points: [1, 2, 3]))
     with pytest.raises(InputError, match="above 2"):
-        find_grading(Sampler(box_of(FIRST)), 101)
+        find_gradings(Sampler(box_of(FIRST)), 101)
     with pytest.raises(InputError, match="not a non-zero polynomial"):
         denominator_of(box_of(FIRST), factors_of("s_12^2/s_13"))
     with pytest.raises(InputError, match="mass dimension 0"):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pyvjj.errors import InputError, LimitError, ReconstructionError
 from pyvjj.reconstruction.lifting import lift, primes, rational_reconstruction, reduce_fractions
 from pyvjj.reconstruction.linear_algebra import null_space, rank, row_echelon, solve
-from pyvjj.reconstruction.modular import inverse, matmul, power
+from pyvjj.reconstruction.modular import inverse, matmul
 
 PRIME = 2**31 - 19
 
@@ -33,8 +33,9 @@ def awkward_matrix(height, width, inner, prime, seed):
 def assert_echelon_is_flints(matrix, prime):
     reduced, expected_rank = as_flint(matrix, prime).rref()
     echelon = row_echelon(matrix, prime)
-    assert echelon.rank == expected_rank == rank(matrix[echelon.rows], prime)
-    assert np.array_equal(echelon.reduced(), as_array(reduced)[:expected_rank])
+    assert len(echelon.pivots) == expected_rank
+    assert np.array_equal(as_array(reduced)[:expected_rank, echelon.pivots], np.eye(expected_rank))
+    assert np.array_equal(as_array(reduced)[:expected_rank, echelon.free], echelon.relations)
     kernel = null_space(matrix, prime)
     assert len(kernel) == matrix.shape[1] - expected_rank
     assert not matmul(matrix, kernel.T, prime).any()
@@ -78,11 +79,9 @@ def test_solve_prefers_early_columns():
     assert solve(np.array([[0, 2, 4, 0], [0, 0, 0, 1]]), np.array([6, 5]), PRIME).tolist() == [0, 3, 0, 5]
 
 
-def test_powers():
+def test_inverses():
     values = np.array([0, 1, 5, PRIME - 1])
     assert inverse(values, PRIME).tolist() == [0, 1, pow(5, -1, PRIME), PRIME - 1]
-    assert power(values, -3, PRIME)[2] == pow(5, -3, PRIME)
-    assert power(values, 0, PRIME).tolist() == [1] * 4
 
 
 def test_bad_input():

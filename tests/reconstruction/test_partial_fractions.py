@@ -1,26 +1,26 @@
-import numpy as np
 import pytest
 
 from benchmarks.partial_fractions import DENOMINATOR, SIZES, example_sampler, paper_steps
 from pyvjj.ancillary.published import PublishedData
-from pyvjj.errors import LimitError, ReconstructionError
-from pyvjj.kinematics.fields import FiniteField
-from pyvjj.kinematics.points import Points
+from pyvjj.errors import LimitError
 from pyvjj.parsers.expressions import parse_expression
-from pyvjj.reconstruction import memory, partial_fractions
+from pyvjj.reconstruction import memory
 from pyvjj.reconstruction.black_box import Sampler
 from pyvjj.reconstruction.denominators import least_common_denominators
+from pyvjj.reconstruction.driver import reconstruct
 from pyvjj.reconstruction.factors import candidate_factors, paper_factors
-from pyvjj.reconstruction.partial_fractions import (
+from pyvjj.reconstruction.partial_fractions import fitting
+from pyvjj.reconstruction.partial_fractions.fitting import (
     fit_fractions,
     plain_ansatz,
     plan_ansaetze,
     reconstruct_partial_fractions,
 )
-from pyvjj.reconstruction.separation import CLEAN, Separation, expected_order, find_separations
-from pyvjj.reconstruction.surface import SurfaceNumerator
-from pyvjj.reconstruction.symmetries import find_symmetries
-from tests.reconstruction.boxes import SECOND, box_of
+from pyvjj.reconstruction.partial_fractions.separation import CLEAN, Separation, expected_order, find_separations
+from pyvjj.reconstruction.partial_fractions.surface import SurfaceNumerator
+from pyvjj.reconstruction.partial_fractions.symmetries import find_symmetries
+from pyvjj.reconstruction.wording import quiet
+from tests.reconstruction.boxes import SECOND, agree, box_of
 
 
 def study(expression, factors=None, legs=6):
@@ -76,7 +76,7 @@ def test_the_seven_properties(first, second, order):
 
 def test_a_group_with_signs():
     sampler, denominators = study("s_12/s_123^2 - s_34/s_234^2")
-    found = {symmetry[:3] for symmetry in find_symmetries(sampler, denominators)}
+    found = {symmetry.image for symmetry in find_symmetries(sampler, denominators)}
     assert {((4, 3, 2, 1, 5, 6), False, -1), ((1, 2, 3, 4, 6, 5), True, 1)} <= found
     assert len(found) == 8
 
@@ -93,10 +93,8 @@ def test_a_group_with_signs():
     ],
 )
 def test_rebuilt_exactly(text, factors, legs):
-    tree = parse_expression(text)
-    result = reconstruct_partial_fractions(*study(tree, factors, legs))
-    points = Points.random(3, legs=legs, field=FiniteField(2**45 + 59))
-    assert np.array_equal(box_of(result.tree())(points), box_of(tree)(points))
+    result = reconstruct(box_of(text), legs=legs, factors=factors, method="partial-fractions", effort=0)
+    assert agree(result.tree, text, legs)
 
 
 def test_a_step_that_does_not_fit_is_taken_back(monkeypatch):
@@ -104,23 +102,16 @@ def test_a_step_that_does_not_fit_is_taken_back(monkeypatch):
     index, plain = denominators.factors.trees.index, plain_ansatz(sampler, denominators)
     wrong = plain.separate(Separation(index(parse_expression("s_123")), index(parse_expression("s_234"))))
     assert fit_fractions(sampler, wrong) is None
-    monkeypatch.setattr(partial_fractions, "plan_ansaetze", lambda *_: [plain, wrong])
-    ((_, denominator),) = reconstruct_partial_fractions(sampler, denominators).fractions
-    assert denominator == parse_expression("s_123 s_234")
-
-
-def test_a_wrong_result_is_not_verified(monkeypatch):
-    honest = partial_fractions.lift
-    monkeypatch.setattr(partial_fractions, "lift", lambda image: honest(image) * 2)
-    with pytest.raises(ReconstructionError, match="verification failed"):
-        reconstruct_partial_fractions(*study(SECOND))
+    monkeypatch.setattr(fitting, "plan_ansaetze", lambda *_: [plain, wrong])
+    ((_, _, denominator),) = reconstruct_partial_fractions(sampler, denominators, quiet).fractions
+    assert denominators.factors.product(denominator) == parse_expression("s_123 s_234")
 
 
 def test_a_system_too_large_is_refused_before_it_is_sampled(monkeypatch):
     sampler, denominators = study("s_12^20/s_123^20")
     monkeypatch.setattr(memory, "usable_bytes", lambda: 10**9)
     with pytest.raises(LimitError, match=r"[\d,]+ unknowns needs [\d.,]+ GB"):
-        reconstruct_partial_fractions(sampler, denominators)
+        reconstruct_partial_fractions(sampler, denominators, quiet)
     assert sampler.samples < 1000
 
 
@@ -130,7 +121,7 @@ def test_the_example_of_the_paper(shared):
     assert denominators.gradings == [(-2, (-1, -2, 2, 1, -1, 1))]
     assert factors.product(denominators.poles[0]) == parse_expression(DENOMINATOR)
     steps = paper_steps(sampler, denominators)
-    assert [symmetry[:3] for symmetry in steps[0].symmetries[1:]] == [((4, 3, 2, 1, 6, 5), True, 1)]
+    assert [symmetry.image for symmetry in steps[0].symmetries[1:]] == [((4, 3, 2, 1, 6, 5), True, 1)]
     assert tuple(step.size for step in steps) == SIZES == tuple(sum(map(len, step.numerators())) for step in steps)
     assert separations(sampler, denominators)[pair("⟨2|1+4|3]", "Δ_14|23|56")] == 5
     assert {42928, 13532} <= {step.size for step in plan_ansaetze(sampler, denominators)}

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from pyvjj.cli.common import data_option, emit, example, json_option, note
+from pyvjj.cli.common import data_option, emit, example, json_option
 
 
 def _combination(row: tuple[Fraction, ...], components: tuple[int, ...]) -> str:
@@ -31,9 +31,10 @@ def _combination(row: tuple[Fraction, ...], components: tuple[int, ...]) -> str:
     "quarksmp, or the merged gluons_mhv, gluons_nmhv, quarks_nmhv.",
 )
 @click.option("--factors", metavar="SOURCE", help="The candidates for the poles, in place of the paper's 44.")
-@click.option("--legs", type=int, default=6, show_default=True)
-@click.option("--nodes", type=int, help="The most intersections to visit for each function.")
-@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True)
+@click.option("--legs", type=click.IntRange(4, 9), default=6, show_default=True, help="The number of massless legs.")
+@click.option("--nodes", type=int, help="The most intersections to visit for each function.  [default: 500]")
+@click.option("--seed", type=click.IntRange(min=0), default=0, show_default=True, help="Of the sample points.")
+@click.option("--quiet", is_flag=True, help="Show no progress.")
 @data_option
 @json_option
 def command(
@@ -43,6 +44,7 @@ def command(
     legs: int,
     nodes: int | None,
     seed: int,
+    quiet: bool,
     data: Path | None,
     as_json: bool,
 ) -> None:
@@ -62,12 +64,12 @@ def command(
 
     published = None if space is None else RemainderCoefficients(PublishedData(data), space)
     change = change_basis(
-        published or tree_box(open_source(str(source), data).parse(legs=legs, exact=True)),
+        published or tree_box(open_source(str(source), data).parse(legs=legs, exact=True), legs),
         legs=legs,
         factors=None if factors is None else read_source(factors, legs=legs, exact=True),
         nodes=DEFAULT_NODES if nodes is None else nodes,
         seed=seed,
-        progress=note,
+        progress=None if quiet else lambda message: click.echo(message, err=True),
     )
     denominators = [to_text(denominator) for denominator in change.denominators]
     payload = vars(change) | {"matrix": [list(map(str, row)) for row in change.matrix], "denominators": denominators}

@@ -69,6 +69,7 @@ def command(
     from pyvjj.parsers.sources import read_source
     from pyvjj.reconstruction.files import form_of, reconstruct_source
     from pyvjj.reconstruction.result import written_form
+    from pyvjj.reconstruction.wording import counted
     from pyvjj.support.parallel import connect
 
     form = form or form_of(out)
@@ -89,4 +90,4 @@ def command(
         text = written_form(results, form, dialect)
         emit(as_json, "reconstruction", {**payload, "result": text}, text)
     else:
-        emit(as_json, "reconstruction", payload, f"{out}: {terms:,} terms from {samples:,} samples, verified")
+        emit(as_json, "reconstruction", payload, f"{out}: {counted(terms, 'term')} from {samples:,} samples, verified")

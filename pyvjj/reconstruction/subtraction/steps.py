@@ -1,4 +1,4 @@
-"""Iterated subtraction (section 4.3): fit the simplest leading pole with few terms, subtract it, and go on."""
+"""One step of the subtraction: choose the simplest leading pole, and fit it with few terms."""
 
 import math
 from collections.abc import Iterator
@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyvjj.reconstruction.dictionary import dictionary_for, distinct, products_of, with_cancellations
-from pyvjj.reconstruction.fitting import MAX_SEARCH_RANK, Candidates, Target
-from pyvjj.reconstruction.guesses import Guess, PoleGuesses, make_guess, whole_guess
+from pyvjj.reconstruction.images import Group
 from pyvjj.reconstruction.products import Exponents
-from pyvjj.reconstruction.remainder import Remainder
-from pyvjj.reconstruction.residue_symmetries import residue_group
-from pyvjj.reconstruction.sparse import Floats
-from pyvjj.reconstruction.terms import Group, Term, collect, expand, within
-from pyvjj.reconstruction.valuations import ideal_members
+from pyvjj.reconstruction.subtraction.dictionary import dictionary_for, distinct, products_of, with_cancellations
+from pyvjj.reconstruction.subtraction.fitting import MAX_SEARCH_RANK, Candidates, Target
+from pyvjj.reconstruction.subtraction.guesses import Guess, PoleGuesses, make_guess, whole_guess
+from pyvjj.reconstruction.subtraction.remainder import Remainder
+from pyvjj.reconstruction.subtraction.residue_symmetries import residue_group
+from pyvjj.reconstruction.subtraction.sparse import Floats
+from pyvjj.reconstruction.subtraction.terms import Term, collect, expand, within
+from pyvjj.reconstruction.subtraction.valuations import ideal_members
+from pyvjj.reconstruction.wording import counted
 
 COMFORTABLE_UNKNOWNS = 4000  # a fit of a few seconds
 
@@ -111,7 +113,7 @@ class Subtraction:
         return Step(terms, f"{place}: {counted(len(terms), 'term')}{images} from {counted(guess.unknowns, 'unknown')}")
 
     def _dictionaries(self, guess: Guess, others: list[Guess]) -> Iterator[Exponents]:
-        """Products to search, one set after another: plain ones, members of the ideal, and those of familiar letters."""
+        """Sets of products to search in turn: plain ones, members of the ideal, and those of familiar letters."""
         remainder, alphabet, pole = self.remainder, self.alphabet, guess.pole
         budget = min(_DICTIONARY_BASE + _DICTIONARY_PER_UNKNOWN * guess.unknowns, _DICTIONARY_LIMIT)
         near = [guess.prefactor, *(other.prefactor for other in others if other.unknowns <= 2 * guess.unknowns + 20)]
@@ -132,7 +134,7 @@ class Subtraction:
         yield self._dictionary.around(heads + guess.prefactor, remainder.grade, budget, max_cost=0)
 
     def _costs(self, products: Exponents, pole: int | None) -> Floats:
-        """A term costs more if its denominator is large, or if it is more singular on another pole than the remainder."""
+        """A term costs more if its denominator is large, or if it outgrows the remainder near another pole."""
         powers, excess = products.astype(np.float32), np.zeros(len(products))
         for other in self.remainder.poles if pole is not None else []:
             rows = np.flatnonzero(products[:, other] == -self.remainder.denominator[other])
@@ -150,7 +152,3 @@ class Subtraction:
             + _COST_OF_NOISE * (noise - noise.min(initial=np.inf))
             + _COST_OF_COMPOSITES * (np.maximum(powers, 0) @ np.square(self.alphabet.costs, dtype=np.float32))
         )
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}" + "s" * (number != 1)

@@ -9,8 +9,8 @@ import numpy as np
 from pyvjj.reconstruction.ansatz import Ansatz, build_ansatz, remove_multiples
 from pyvjj.reconstruction.ansatz_sizes import Grading, count_monomials
 from pyvjj.reconstruction.factors import Factors
-from pyvjj.reconstruction.separation import Separation
-from pyvjj.reconstruction.symmetries import Symmetry
+from pyvjj.reconstruction.partial_fractions.separation import Separation
+from pyvjj.reconstruction.partial_fractions.symmetries import Symmetry
 
 Denominator = tuple[int, ...]  # the exponent of each factor
 
@@ -24,7 +24,7 @@ class FractionAnsatz:
     denominators: tuple[Denominator, ...]  # one of each orbit; none divides an image of another
 
     def images(self, denominator: Denominator) -> set[Denominator]:
-        return {tuple(symmetry.image(np.array(denominator)).tolist()) for symmetry in self.symmetries}
+        return {tuple(symmetry.permute(np.array(denominator)).tolist()) for symmetry in self.symmetries}
 
     def all_denominators(self) -> tuple[Denominator, ...]:
         return _maximal(image for denominator in self.denominators for image in self.images(denominator))

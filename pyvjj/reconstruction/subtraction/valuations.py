@@ -18,12 +18,12 @@ from flint import nmod_poly
 
 from pyvjj.kinematics.fields import FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.reconstruction.alphabet import Alphabet
-from pyvjj.reconstruction.dictionary import distinct
-from pyvjj.reconstruction.equispaced import norm, plane_coefficients
 from pyvjj.reconstruction.linear_algebra import null_space
 from pyvjj.reconstruction.modular import Residues, matmul
 from pyvjj.reconstruction.products import Exponents
+from pyvjj.reconstruction.subtraction.alphabet import Alphabet
+from pyvjj.reconstruction.subtraction.dictionary import distinct
+from pyvjj.reconstruction.subtraction.equispaced import norm, plane_coefficients
 
 _MAX_BRANCHES = 3000
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from pyvjj.reconstruction.modular import Residues, scalar_inverse
-from pyvjj.reconstruction.products import multiply
+from pyvjj.reconstruction.modular import Residues, multiply, scalar_inverse
 from pyvjj.support.jit import compiled, kernel
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from pyvjj.reconstruction.denominators import Denominators
 from pyvjj.reconstruction.modular import Residues
-from pyvjj.reconstruction.surface import SurfaceNumerator
+from pyvjj.reconstruction.partial_fractions.surface import SurfaceNumerator
 from pyvjj.symbolic.atoms import Chain, Gram, Mandelstam, Tree, atom_of
 
 CLEAN = 0

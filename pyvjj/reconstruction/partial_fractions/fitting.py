@@ -1,31 +1,30 @@
-"""Partial fractions from analytic structure (section 4.2): separate pairs of poles, then fit the smaller ansatz.
+"""Separate pairs of poles, then fit the smaller ansatz.
 
 Separations that hold one by one need not hold together. So each step is tested on a surface, and where the fit of the
 last ansatz still fails, the steps are taken back, in the end to the common denominator.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
-import symengine
 
 from pyvjj.errors import ReconstructionError
 from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.reconstruction.ansatz import SPARE_POINTS, Ansatz
-from pyvjj.reconstruction.black_box import Sampler, tree_box
+from pyvjj.reconstruction.black_box import Sampler
 from pyvjj.reconstruction.denominators import Denominators
-from pyvjj.reconstruction.fraction_ansatz import FractionAnsatz
 from pyvjj.reconstruction.grading import has_decay_current
-from pyvjj.reconstruction.lifting import VERIFYING_PRIME, lift
+from pyvjj.reconstruction.images import Group
+from pyvjj.reconstruction.lifting import Fractions, lift
 from pyvjj.reconstruction.linear_algebra import solve
 from pyvjj.reconstruction.memory import require_system
-from pyvjj.reconstruction.modular import Residues, inverse
-from pyvjj.reconstruction.separation import find_separations
-from pyvjj.reconstruction.surface import SurfaceNumerator
-from pyvjj.reconstruction.symmetries import Symmetry, find_symmetries
-from pyvjj.symbolic.atoms import Tree
-from pyvjj.symbolic.relabelling import relabel
+from pyvjj.reconstruction.modular import Residues
+from pyvjj.reconstruction.partial_fractions.fraction_ansatz import Denominator, FractionAnsatz
+from pyvjj.reconstruction.partial_fractions.separation import find_separations
+from pyvjj.reconstruction.partial_fractions.surface import SurfaceNumerator
+from pyvjj.reconstruction.partial_fractions.symmetries import find_symmetries
+from pyvjj.reconstruction.wording import Progress, counted
 
 MAX_FRACTIONS = 24  # up to symmetry; the paper's hardest functions have 10 to 20
 _SMALL_ENOUGH = 50  # unknowns that are not worth separating further
@@ -34,32 +33,21 @@ _WIDENING = 1.25  # between the sizes that are tried, so that each fit costs at 
 _ROWS = 512  # of the system at a time
 
 
-@dataclass(frozen=True)
-class PartialFractions:
-    """The function is the sum over the symmetries, the identity first, of sign times the image of the fractions."""
+class PartialFractions(NamedTuple):
+    """The function is the sum of the fractions and of their images."""
 
-    fractions: tuple[tuple[Tree, Tree], ...]  # numerator and denominator
-    symmetries: Sequence[Symmetry]
-    terms: int  # rational coefficients
-
-    def tree(self) -> Tree:
-        block = symengine.Add(*(numerator / denominator for numerator, denominator in self.fractions))
-        images = (each.sign * relabel(block, each.permutation, conjugate=each.conjugate) for each in self.symmetries)
-        return symengine.Add(*images)
+    fractions: list[tuple[Fractions, Ansatz, Denominator]]  # coefficients, their monomials, and the denominator
+    group: Group
 
 
-def reconstruct_partial_fractions(
-    sampler: Sampler, denominators: Denominators, *, progress: Callable[[str], None] = lambda message: None
-) -> PartialFractions:
-    """A verified formula for a box with one component. A system too large for memory raises a LimitError."""
-    if denominators.gradings[0] is None:
-        return PartialFractions((), (), 0)
+def reconstruct_partial_fractions(sampler: Sampler, denominators: Denominators, progress: Progress) -> PartialFractions:
+    """For a box with one component, which is not zero. A system too large for memory raises a LimitError."""
     tries: list[FractionAnsatz] = []
     for ansatz in plan_ansaetze(sampler, denominators):
         if not tries or _WIDENING * ansatz.size <= tries[-1].size:
             tries.append(ansatz)
     for ansatz in reversed(tries):
-        progress(f"fitting {ansatz.size:,} unknowns in {len(ansatz.denominators)} fractions")
+        progress(f"fitting {ansatz.size:,} unknowns in {counted(len(ansatz.denominators), 'fraction')}")
         if (result := fit_fractions(sampler, ansatz)) is not None:
             return result
     raise ReconstructionError("not even the ansatz over the common denominator fits the black box")
@@ -111,15 +99,8 @@ def fit_fractions(sampler: Sampler, ansatz: FractionAnsatz) -> PartialFractions 
     coefficients = lift(
         lambda prime: first[first != 0] if prime == DEFAULT_PRIME else fit_modulo(sampler, ansatz, numerators, prime)
     )
-    parts = zip(numerators, _by_fraction(coefficients, numerators), ansatz.denominators, strict=True)
-    fractions = [
-        (each.polynomial(part), ansatz.factors.product(np.array(below))) for each, part, below in parts if len(part)
-    ]
-    result = PartialFractions(tuple(fractions), ansatz.symmetries, len(coefficients))
-    points, values = sampler.random(SPARE_POINTS, VERIFYING_PRIME)
-    if not np.array_equal(tree_box([result.tree()])(points), values):
-        raise ReconstructionError("verification failed: with another prime, the partial fractions differ from the box")
-    return result
+    fractions = zip(_by_fraction(coefficients, numerators), numerators, ansatz.denominators, strict=True)
+    return PartialFractions(list(fractions), tuple(sorted(each.image for each in ansatz.symmetries[1:])))
 
 
 def fit_modulo(sampler: Sampler, ansatz: FractionAnsatz, numerators: list[Ansatz], prime: int) -> Residues | None:
@@ -130,12 +111,12 @@ def fit_modulo(sampler: Sampler, ansatz: FractionAnsatz, numerators: list[Ansatz
     matrix = np.empty((len(points), unknowns), np.int32)
     for top in range(0, len(points), _ROWS):
         total = np.zeros(matrix[top : top + _ROWS].shape, np.int64)
-        for symmetry in ansatz.symmetries:
-            moved = symmetry.move(points[top : top + _ROWS])
+        for image, _ in ansatz.symmetries:
+            moved = image.move(points[top : top + _ROWS])
             for numerator, columns, below in zip(
                 numerators, _by_fraction(total, numerators), ansatz.denominators, strict=True
             ):
-                scale = symmetry.sign * inverse(ansatz.factors.product_values(np.array(below), moved), prime)
+                scale = image.sign * ansatz.factors.product_values(-np.array(below), moved)
                 columns += numerator.evaluate(moved, scale)
         matrix[top : top + _ROWS] = total % prime
     return solve(matrix, values[:, 0], prime)

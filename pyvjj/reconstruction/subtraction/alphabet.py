@@ -11,7 +11,7 @@ from pyvjj.kinematics.fields import FiniteField
 from pyvjj.kinematics.points import Points
 from pyvjj.kinematics.slices import Slice
 from pyvjj.parsers.printers import to_text
-from pyvjj.reconstruction.ansatz import build_ansatz
+from pyvjj.reconstruction.ansatz import Ansatz, build_ansatz, split_lepton_bracket
 from pyvjj.reconstruction.ansatz_sizes import count_monomials
 from pyvjj.reconstruction.factors import Factors
 from pyvjj.reconstruction.memory import require_bytes
@@ -71,27 +71,23 @@ class Alphabet:
 
     def size(self, grade: Grade) -> int:
         """The number of independent polynomials of a grade."""
-        dimension, weights, _ = self._in_ring(grade)
-        return count_monomials(dimension, weights, self.decay_current) if dimension >= 0 else 0
+        _, grading = split_lepton_bracket(grade[0], grade[1:], self.decay_current)
+        return count_monomials(*grading, self.decay_current) if grading.dimension >= 0 else 0
 
     def basis(self, grade: Grade) -> Exponents:
         """Those polynomials."""
-        dimension, weights, excess = self._in_ring(grade)
+        excess, grading = split_lepton_bracket(grade[0], grade[1:], self.decay_current)
         require_bytes(self.size(grade) * len(self), f"an ansatz of {self.size(grade):,} monomials")
-        ansatz = build_ansatz(dimension, weights, decay_current=self.decay_current)
-        letters = [self.trees.index((angle if is_angle else square)(*legs)) for is_angle, *legs in ansatz.brackets]
-        products = np.zeros((len(ansatz), len(self)), np.int8)
-        products[:, letters] = ansatz.exponents
+        products = self.monomials(build_ansatz(*grading, decay_current=self.decay_current))
         if excess:
             products[:, self._leptons[excess < 0]] = abs(excess)
         return products
 
-    def _in_ring(self, grade: Grade) -> tuple[int, tuple[int, ...], int]:
-        """Weights that the ring of one decay current lacks need a factor ⟨56⟩ (a positive excess) or [56]."""
-        excess = max(grade[5], 0) or min(grade[6], 0) if self.decay_current else 0
-        if not excess:
-            return grade[0], grade[1:], 0
-        return grade[0] - abs(excess), (*grade[1:5], grade[5] - excess, grade[6] - excess), excess
+    def monomials(self, ansatz: Ansatz) -> Exponents:
+        letters = [self.trees.index((angle if is_angle else square)(*legs)) for is_angle, *legs in ansatz.brackets]
+        products = np.zeros((len(ansatz), len(self)), np.int8)
+        products[:, letters] = ansatz.exponents
+        return products
 
     def _action(self, permutation: tuple[int, ...], conjugate: bool) -> tuple[np.ndarray, np.ndarray]:
         """The letter that each one becomes under a relabelling, or -1 if none, and the sign."""

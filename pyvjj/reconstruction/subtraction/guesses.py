@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyvjj.reconstruction.alphabet import Grade
-from pyvjj.reconstruction.dictionary import distinct
 from pyvjj.reconstruction.products import Exponents
-from pyvjj.reconstruction.remainder import Remainder
-from pyvjj.reconstruction.valuations import least_denominators, numerator_factors
+from pyvjj.reconstruction.subtraction.alphabet import Grade
+from pyvjj.reconstruction.subtraction.dictionary import distinct
+from pyvjj.reconstruction.subtraction.remainder import Remainder
+from pyvjj.reconstruction.subtraction.valuations import least_denominators, numerator_factors
 
 _MAX_DENOMINATORS = 6
 
 
 class Guess(NamedTuple):
-    """A prefactor times an unknown polynomial, which counts modulo the pole. Without a pole it is the whole function."""
+    """A prefactor times an unknown polynomial, which counts modulo the pole. Without one it is the whole function."""
 
     pole: int | None
     prefactor: Exponents

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.reconstruction.alphabet import Alphabet, Grade
 from pyvjj.reconstruction.products import Exponents
+from pyvjj.reconstruction.subtraction.alphabet import Alphabet, Grade
 
 Degrees = tuple[int, ...]
 

@@ -6,7 +6,6 @@ known degree, so a few values away from the poles give the residue on each of th
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from functools import partial
 
 import numpy as np
 from flint import nmod_poly
@@ -14,18 +13,19 @@ from flint import nmod_poly
 from pyvjj.errors import LimitError, ReconstructionError
 from pyvjj.kinematics.fields import DEFAULT_PRIME, FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.reconstruction.alphabet import Alphabet, Grade, alphabet_for
 from pyvjj.reconstruction.black_box import FAILED, Sampler
 from pyvjj.reconstruction.denominators import least_common_denominators
-from pyvjj.reconstruction.equispaced import coefficients, plane_coefficients, values_at
 from pyvjj.reconstruction.grading import has_decay_current
-from pyvjj.reconstruction.lines import Lines, random_lines
+from pyvjj.reconstruction.images import Image
 from pyvjj.reconstruction.modular import Residues, matmul
 from pyvjj.reconstruction.products import Exponents, LetterValues
 from pyvjj.reconstruction.samples import Samples
-from pyvjj.reconstruction.terms import Image, Term, expand, total
+from pyvjj.reconstruction.subtraction.alphabet import Alphabet, Grade, alphabet_for
+from pyvjj.reconstruction.subtraction.equispaced import coefficients, plane_coefficients, values_at
+from pyvjj.reconstruction.subtraction.lines import Lines, random_lines
+from pyvjj.reconstruction.subtraction.terms import Term, expand, total
+from pyvjj.reconstruction.subtraction.valuations import Curve, plane_for
 from pyvjj.reconstruction.univariate import interpolate, vandermonde
-from pyvjj.reconstruction.valuations import Curve, plane_for
 from pyvjj.symbolic.atoms import Tree
 
 Equations = tuple[LetterValues, Residues]  # the letters at some points, and the values wanted there
@@ -89,7 +89,7 @@ class Remainder:
 
     def __call__(self, points: Points) -> Residues:
         """The remainder as a black box of its own."""
-        values, letters = self.samples.sampler(points)[:, 0], self.alphabet.evaluate(points)
+        values, letters = self.samples.at(points), self.alphabet.evaluate(points)
         rest = (values - total(self.alphabet, self.terms, letters)) % points.field.prime
         return np.where((values != FAILED) & letters.values.all(axis=0), rest, FAILED)
 
@@ -148,7 +148,7 @@ class Remainder:
             points = Points.random(
                 min(8 << batch, 2048), legs=self.alphabet.legs, field=FiniteField(prime), seed=random
             )
-            values = self.samples.take(1, partial(_whatever_rows, points))[0]
+            values = self.samples.at(points)
             letters = self.alphabet.evaluate(points).values
             good = (values != FAILED) & letters.all(axis=0)
             kept = LetterValues(letters[:, good], prime)
@@ -181,10 +181,6 @@ def examine(sampler: Sampler, factors: tuple[Tree, ...] | None, seed: int = 0) -
     remainder = Remainder(Samples(sampler), alphabet, (dimension, *weights), denominator.astype(np.int8), seed)
     remainder.is_zero = found.gradings[0] is None
     return remainder
-
-
-def _whatever_rows(points: Points, rows: range) -> Points:
-    return points
 
 
 class _Grid:

@@ -8,15 +8,15 @@ from collections.abc import Callable
 import numpy as np
 
 from pyvjj.kinematics.points import Points
-from pyvjj.reconstruction.alphabet import Alphabet, Grade
 from pyvjj.reconstruction.black_box import Sampler
-from pyvjj.reconstruction.compression import Compression
 from pyvjj.reconstruction.modular import Residues
 from pyvjj.reconstruction.products import Exponents
-from pyvjj.reconstruction.remainder import Remainder
 from pyvjj.reconstruction.samples import Samples
-from pyvjj.reconstruction.subtraction import Strategy, Subtraction
-from pyvjj.reconstruction.terms import Term, collect, expand, total
+from pyvjj.reconstruction.subtraction.alphabet import Alphabet, Grade
+from pyvjj.reconstruction.subtraction.compression import Compression
+from pyvjj.reconstruction.subtraction.remainder import Remainder
+from pyvjj.reconstruction.subtraction.steps import Strategy, Subtraction
+from pyvjj.reconstruction.subtraction.terms import Term, collect, expand, total
 
 _HOPELESS = 1.5  # times the terms in hand: compression seldom wins back more
 _MAX_UNKNOWNS = 2000

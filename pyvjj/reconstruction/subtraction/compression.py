@@ -10,13 +10,13 @@ from collections.abc import Callable
 import numpy as np
 
 from pyvjj.kinematics.fields import DEFAULT_PRIME
-from pyvjj.reconstruction.alphabet import Alphabet, Grade
-from pyvjj.reconstruction.dictionary import dictionary_for, distinct, products_of, with_cancellations
-from pyvjj.reconstruction.fitting import MAX_SEARCH_RANK, Candidates, Target
-from pyvjj.reconstruction.lines import general_letters
 from pyvjj.reconstruction.products import Exponents
-from pyvjj.reconstruction.remainder import Equations
-from pyvjj.reconstruction.terms import Term, collect, expand, total, within
+from pyvjj.reconstruction.subtraction.alphabet import Alphabet, Grade
+from pyvjj.reconstruction.subtraction.dictionary import dictionary_for, distinct, products_of, with_cancellations
+from pyvjj.reconstruction.subtraction.fitting import MAX_SEARCH_RANK, Candidates, Target
+from pyvjj.reconstruction.subtraction.lines import general_letters
+from pyvjj.reconstruction.subtraction.remainder import Equations
+from pyvjj.reconstruction.subtraction.terms import Term, collect, expand, total, within
 
 _PASSES = 2
 _DICTIONARY_BASE, _DICTIONARY_PER_TERM = 1500, 40

@@ -9,25 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.reconstruction.alphabet import Alphabet
+from pyvjj.reconstruction.images import Group, Image
 from pyvjj.reconstruction.lifting import reduce_fractions
 from pyvjj.reconstruction.modular import matmul
 from pyvjj.reconstruction.products import Exponents, LetterValues
-
-
-class Image(NamedTuple):
-    """A relabelling with a sign, as a symmetry line of the published files."""
-
-    permutation: tuple[int, ...]
-    conjugate: bool
-    sign: int
-
-    def after(self, other: "Image") -> "Image":
-        permutation = tuple(self.permutation[leg - 1] for leg in other.permutation)
-        return Image(permutation, self.conjugate != other.conjugate, self.sign * other.sign)
-
-
-Group = tuple[Image, ...]  # sorted, and without the identity
+from pyvjj.reconstruction.subtraction.alphabet import Alphabet
 
 
 class Term(NamedTuple):

@@ -9,17 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.errors import ReconstructionError
-from pyvjj.reconstruction.alphabet import Alphabet
 from pyvjj.reconstruction.ansatz import SPARE_POINTS
+from pyvjj.reconstruction.images import Group
 from pyvjj.reconstruction.lifting import MAX_PRIMES, ChineseRemainders, primes, reduce_fractions
 from pyvjj.reconstruction.linear_algebra import solve
-from pyvjj.reconstruction.lines import complex_letters
 from pyvjj.reconstruction.memory import require_system
 from pyvjj.reconstruction.modular import Residues, inverse, matmul
 from pyvjj.reconstruction.products import Exponents, LetterValues
-from pyvjj.reconstruction.remainder import Equations
-from pyvjj.reconstruction.sparse import suggest_support
-from pyvjj.reconstruction.terms import Group, Term, move
+from pyvjj.reconstruction.subtraction.alphabet import Alphabet
+from pyvjj.reconstruction.subtraction.lines import complex_letters
+from pyvjj.reconstruction.subtraction.remainder import Equations
+from pyvjj.reconstruction.subtraction.sparse import suggest_support
+from pyvjj.reconstruction.subtraction.terms import Term, move
 
 MAX_SEARCH_RANK = 600  # the search costs its square for each candidate
 

@@ -1,0 +1,1 @@
+"""Partial fractions from analytic structure (section 4.2)."""

@@ -1,0 +1,69 @@
+"""The relabellings, with or without parity, that leave a black box unchanged up to its sign (section 4.2)."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from pyvjj.kinematics.fields import DEFAULT_PRIME
+from pyvjj.kinematics.points import Points
+from pyvjj.reconstruction.black_box import Sampler, succeeded
+from pyvjj.reconstruction.denominators import Denominators
+from pyvjj.reconstruction.images import Image, keeping_weights
+from pyvjj.reconstruction.modular import Residues
+
+_BATCH = 5000  # relabellings at a time
+
+
+class Symmetry(NamedTuple):
+    """An image that equals the function, and what it does to the factors of the denominator."""
+
+    image: Image
+    factor_images: tuple[int, ...]  # the index that each one goes to; other candidates stay put
+
+    def permute(self, exponents: Residues) -> Residues:
+        result = np.empty_like(exponents)
+        result[list(self.factor_images)] = exponents
+        return result
+
+
+def find_symmetries(sampler: Sampler, denominators: Denominators, prime: int = DEFAULT_PRIME) -> list[Symmetry]:
+    """The group of a box with one component, the identity first.
+
+    The box is sampled only for the relabellings that keep its weights and permute the factors of its denominator.
+    """
+    grading = denominators.gradings[0]
+    assert grading is not None
+    point = sampler.random_points(1, prime)
+    squares = denominators.factors.evaluate(point)[0] ** 2 % prime
+    poles = denominators.poles[0]
+    present = np.flatnonzero(poles).tolist()
+    index_of = {(int(squares[index]), int(poles[index])): index for index in present}
+    found, relabellings = [], keeping_weights(grading.weights)
+    while batch := list(itertools.islice(relabellings, _BATCH)):
+        moved = denominators.factors.evaluate(_moved(point, batch)) ** 2 % prime
+        for image, values in zip(batch, moved.tolist(), strict=True):
+            targets = {index: index_of.get((values[index], int(poles[index])), -1) for index in present}
+            if sorted(targets.values()) == present:
+                found.append(Symmetry(image, tuple(targets.get(index, index) for index in range(len(poles)))))
+    signs = _signs(sampler, [each.image for each in found], prime)
+    found = [
+        each._replace(image=each.image._replace(sign=sign)) for each, sign in zip(found, signs, strict=True) if sign
+    ]
+    again = _signs(sampler, [each.image for each in found], prime)
+    return [each for each, sign in zip(found, again, strict=True) if sign == each.image.sign]
+
+
+def _moved(point: Points, images: list[Image]) -> Points:
+    return Points(point.field, np.concatenate([image.move(point).spinors for image in images]))
+
+
+def _signs(sampler: Sampler, candidates: list[Image], prime: int) -> list[int]:
+    """The ratio of each image to the function at one point, or 0 where it is not ±1."""
+    signs, waiting = np.zeros(len(candidates), np.int64), np.arange(len(candidates))
+    while len(waiting):
+        point, ((value,),) = sampler.random(1, prime)
+        values = sampler(_moved(point, [candidates[index] for index in waiting]))
+        signs[waiting] = (values[:, 0] == value).astype(int) - (values[:, 0] == prime - value)
+        waiting = waiting[~succeeded(values)]
+    return list(signs.tolist())

@@ -11,15 +11,22 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyvjj.ancillary.published import ORDERS
+from pyvjj.errors import InputError
 
 Partons = Literal["gluons", "quarks"]  # what legs 2 and 3 are
 Polynomial = tuple[Any, ...]
 
-_ZETA3 = 1.2020569031595942
+ZETA3 = 1.2020569031595942
 
 
 def partons_of(amplitude: str) -> Partons:
     return "gluons" if amplitude.startswith("gluons") else "quarks"
+
+
+def check_partons(partons: str) -> Partons:
+    if partons not in ("gluons", "quarks"):
+        raise InputError(f'the partons are "gluons" or "quarks", not {partons!r}')
+    return partons_of(partons)
 
 
 def beta_coefficients(one: Any) -> tuple[Polynomial, Polynomial]:
@@ -61,7 +68,7 @@ def scale_derivative(partons: Partons, one: Any, pi_squared: Any, zeta3: Any) ->
 def evolve(partons: Partons, remainders: NDArray[np.complex128], log_ratio: ArrayLike) -> NDArray[np.complex128]:
     """Remainders [..., order] at another scale, in doubles; `log_ratio` [...] is log(new μ² / old μ²)."""
     derivative = np.zeros((len(ORDERS), len(ORDERS)))
-    for place, entry in scale_derivative(partons, 1.0, math.pi**2, _ZETA3).items():
+    for place, entry in scale_derivative(partons, 1.0, math.pi**2, ZETA3).items():
         derivative[place] = entry
     step = np.asarray(log_ratio)[..., None]
     first = step * (remainders @ derivative.T)

@@ -18,12 +18,11 @@ from numpy.typing import NDArray
 from pyvjj.amplitudes.contraction_kernels import contract_double_doubles, contract_doubles
 from pyvjj.ancillary.published import ORDERS, SPACE_OF, PublishedData
 from pyvjj.errors import DataError
-from pyvjj.pentagons.system import ROOT_NAMES, function_names
+from pyvjj.pentagons.system import ROOT_SYMBOLS, function_names
 from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
 from pyvjj.support.double_double import split
 from pyvjj.support.double_double_arrays import DoubleDoubleArray, Numbers, join
 
-_ROOT_SYMBOLS = {"sqrtG3[1]": ROOT_NAMES.index("sqrtG3"), "sqrtG3[3]": ROOT_NAMES.index("sqrtG3nc")}
 _tables: dict[tuple[str, str], Arrays] = {}
 
 
@@ -43,7 +42,7 @@ def contract(
     are the values of the rational basis at each of some basis points, and `parities[k, point]` those of `-str5`, ±1.
     """
     table = _table(data, amplitude)
-    inverse_roots = 1 / (roots[:, list(_ROOT_SYMBOLS.values())] * mu_squared[:, None])
+    inverse_roots = 1 / (roots[:, list(ROOT_SYMBOLS.values())] * mu_squared[:, None])
     symbols = join(np.concatenate, [functions, inverse_roots], axis=1)
     if isinstance(symbols, DoubleDoubleArray):
         parts = (symbols.high, symbols.low, bases.high, bases.low)
@@ -90,7 +89,7 @@ def _build_table(data: PublishedData, amplitude: str) -> Arrays:
 
     Each of its `sums` is (order, row, whether odd, where its entries end in `slots` and `coefficients`).
     """
-    symbols = ["1", "re[3,1]", *function_names(), *_ROOT_SYMBOLS]
+    symbols = ["1", "re[3,1]", *function_names(), *ROOT_SYMBOLS]
     slot_of = {(): 0} | {(slot,): slot for slot in range(len(symbols))}
     products: list[tuple[int, int]] = []
 
@@ -127,7 +126,7 @@ def _factors(powers: dict[str, int], symbols: list[str]) -> tuple[int, ...]:
     for symbol, exponent in powers.items():
         if symbol == "str5":
             continue
-        if symbol not in symbols or (exponent < 0) != (symbol in _ROOT_SYMBOLS):
+        if symbol not in symbols or (exponent < 0) != (symbol in ROOT_SYMBOLS):
             raise DataError(f"basis_transcendental has {symbol}^{exponent}, which is no pentagon function of Vjj")
         factors += [symbols.index(symbol)] * abs(exponent)
     return tuple(sorted(factors))

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pyvjj.amplitudes.anomalous_dimensions import check_partons
 from pyvjj.amplitudes.channels import parse_channel
 from pyvjj.amplitudes.colour_sum import ColourSum
 from pyvjj.amplitudes.couplings import Parameters
@@ -75,8 +76,7 @@ def partial_remainder(
     `helicities` is like "++--+-"; four signs leave the leptons at "+-". The momenta are real and outgoing, in the
     order of the arguments, and any of them may have negative energy. The error is quoted for Nc = 3.
     """
-    if partons not in ("gluons", "quarks"):
-        raise InputError(f'the partons are "gluons" or "quarks", not {partons!r}')
+    check_partons(partons)
     if not isinstance(helicities, str) or not re.fullmatch(r"[+-]{4}([+-]{2})?", helicities):
         raise InputError(f'the helicities are four or six signs, as in "++--+-", not {helicities!r}')
     signs = [1 if sign == "+" else -1 for sign in (helicities + "+-")[:6]]
@@ -86,6 +86,17 @@ def partial_remainder(
     options = make_job(data, None, tolerance, rescue, None)
     partial = generating_remainder(partons, signs, range(6))
     return _evaluate([partial], lambda remainders, _: remainders, None, momenta, mu, options)[0]
+
+
+def screened_chunks(
+    momenta: Reals, mu: ArrayLike | str, codes: tuple[int, ...] | None
+) -> Iterator[tuple[NDArray[np.intp], RealPoints, list[str]]]:
+    """Of each chunk: the places of its good points, those points, and the others' problems. No codes: any crossing."""
+    scales, scale_legs = read_scale(mu, len(momenta))
+    for chunk in array_chunks(momenta, scales, codes or _ANY_CHANNEL):
+        points, faults = screen(chunk, scale_legs, first_two_incoming=codes is not None)
+        good = np.setdiff1d(np.arange(len(points)), list(faults))
+        yield chunk.first + good, points[good], [faults[index] for index in sorted(faults)]
 
 
 def _evaluate(
@@ -103,27 +114,23 @@ def _evaluate(
         return np.nan_to_num(np.maximum(abs(shift) / abs(value), np.finfo(float).eps), nan=np.inf, posinf=np.inf)
 
     array, is_single = as_momenta(momenta)
-    scales, scale_legs = read_scale(mu, len(array))
-    width = dress(
-        np.empty((0, len(partials), len(ORDERS)), complex), RealPoints.from_momenta(array[:0], scales[:0])
-    ).shape[1]
+    no_points = RealPoints.from_momenta(array[:0], np.empty(0))
+    width = dress(np.empty((0, len(partials), len(ORDERS)), complex), no_points).shape[1]
     values, errors = np.full((len(array), width, len(ORDERS)), np.nan, complex), np.full((len(array), width), np.nan)
     problems: list[str] = []
-    for chunk in array_chunks(array, scales, codes or _ANY_CHANNEL):
-        points, faults = screen(chunk, scale_legs, first_two_incoming=codes is not None)
-        problems += [faults[index] for index in sorted(faults)]
-        good = np.setdiff1d(np.arange(len(points)), list(faults))
+    for places, points, faults in screened_chunks(array, mu, codes):
+        problems += faults
         with np.errstate(all="ignore"):
             found = evaluate_with_rescue(
                 published(job.data),
                 partials,
-                points[good],
+                points,
                 lambda *evaluation: errors_of(*evaluation).max(axis=1),
                 tolerance=job.tolerance,
                 precisions=job.precisions,
             )
-            values[chunk.first + good] = dress(found.remainders, points[good])
-            errors[chunk.first + good] = errors_of(found.remainders, found.deviations, points[good])
+            values[places] = dress(found.remainders, points)
+            errors[places] = errors_of(found.remainders, found.deviations, points)
     unstable = errors > job.tolerance
     report_faults(len(array), len(problems), "".join(problems[:1]), int(unstable.any(axis=1).sum()), job.tolerance)
     statuses = np.where(np.isnan(errors), "bad", np.where(unstable, "unstable", "ok"))

@@ -28,7 +28,7 @@ def points_with_variables(variables: NDArray[Any], field: Doubles | Balls, *, br
     with field.scope():
         p1s, s123, s34, s23, s12, s234 = field.array(variables).astype(field.dtype).T
         s13, s24, s14 = s123 - s12 - s23, s234 - s23 - s34, p1s - s123 - s234 + s23
-        # With λ1 = (1, 0), λ2 = (0, 1), λ3 = (1, 1) and λ4 = (1, z), s34 fixes z by (1 - z)(s14 s23/z - s13 s24) = s12 s34.
+        # With λ1 to λ4 = (1, 0), (0, 1), (1, 1) and (1, z), s34 fixes z: (1 - z)(s14 s23/z - s13 s24) = s12 s34.
         a, c = s13 * s24, s14 * s23
         b = a + c - s12 * s34
         root = branch * np.sqrt((b * b - 4 * a * c).astype(field.dtype) + 0)

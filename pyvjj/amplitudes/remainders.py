@@ -64,8 +64,8 @@ def remainders(
 ) -> Remainders:
     """The remainders gluonspp, gluonspm, gluonsmp, quarkspm and quarksmp. Loop orders are divided by the tree.
 
-    `momenta` are outgoing, [6, 4] or [point, 6, 4], as numbers or decimal strings, or they are Points. The scale `mu` is
-    a number, one for each point, or a mass such as "m3456". With `over_tree=False` nothing is divided.
+    `momenta` are outgoing, [6, 4] or [point, 6, 4], as numbers or decimal strings, or they are Points. The scale `mu`
+    is a number, one for each point, or a mass such as "m3456". With `over_tree=False` nothing is divided.
     """
     if isinstance(momenta, Points):
         points, is_single = momenta, len(momenta) == 1
@@ -73,7 +73,7 @@ def remainders(
         if digits is not None and isinstance(points.field, Doubles):
             raise InputError("points in doubles have no more digits: give the momenta themselves, or points in Balls")
     else:
-        points, is_single = _points_of(momenta, digits)
+        points, is_single = points_of(momenta, digits)
     values, errors = evaluate_remainders(
         published(None if data is None else Path(data)), points, mu, digits, over_tree, is_single=is_single
     )
@@ -127,7 +127,7 @@ def assemble(
     amplitudes: Sequence[str] = AMPLITUDES,
 ) -> Numbers:
     """basis · matrix · monomials, [point, amplitude, order]. Call it in the field's scope."""
-    return _contracted(data, basis_values(data, points, amplitudes), mu_squared, symbols)
+    return contracted(data, basis_values(data, points, amplitudes), mu_squared, symbols)
 
 
 def basis_values(data: PublishedData, points: Points, amplitudes: Sequence[str]) -> dict[str, Numbers]:
@@ -139,7 +139,7 @@ def basis_values(data: PublishedData, points: Points, amplitudes: Sequence[str])
     return bases
 
 
-def _contracted(
+def contracted(
     data: PublishedData, bases: dict[str, Numbers], mu_squared: Numbers, symbols: Transcendentals
 ) -> Numbers:
     shared = {"functions": symbols.functions, "roots": symbols.roots, "parities": symbols.parities[None]}
@@ -186,7 +186,7 @@ def _in_balls(
     bases, places = basis_values(data, point, AMPLITUDES), digits + SPARE_DIGITS
     while True:
         symbols = transcendentals(point, mu_squared, digits=places)
-        values = _contracted(data, bases, mu_squared, symbols)
+        values = contracted(data, bases, mu_squared, symbols)
         values = _over_tree(values) if over_tree else values
         errors = np.vectorize(lambda ball: float(ball.rad()) if ball.is_finite() else np.inf)(values)
         missing = digits + 1 + np.log10(np.nanmax(errors / np.abs(values.astype(complex)), initial=1e-300))
@@ -224,7 +224,7 @@ def _rounded(exact: Numbers) -> Numbers:
     return doubles if doubles.imag.any() else doubles.real
 
 
-def _points_of(momenta: ArrayLike, digits: int | None) -> tuple[Points, bool]:
+def points_of(momenta: ArrayLike, digits: int | None) -> tuple[Points, bool]:
     """Rounded momenta are put on shell within their own precision, as those of a file are."""
     if digits is not None:
         check_digits(digits)

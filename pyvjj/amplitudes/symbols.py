@@ -1,4 +1,4 @@
-"""The transcendental side of a remainder at six-point kinematics: pentagon functions, their roots and the sign of tr5."""
+"""The transcendental side of a remainder: pentagon functions, their roots and the sign of tr5."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

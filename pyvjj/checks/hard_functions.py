@@ -1,7 +1,5 @@
 """The 78 hard functions of the paper's appendix A: every channel of W+ and Z production, at one point."""
 
-import json
-from importlib import resources
 from typing import Any
 
 import numpy as np
@@ -12,13 +10,10 @@ from pyvjj.amplitudes.hard_functions import evaluate_chunk, make_job
 from pyvjj.amplitudes.records import OK
 from pyvjj.amplitudes.screening import chunk_of
 from pyvjj.ancillary.published import PublishedData
+from pyvjj.ancillary.references import reference_table
 from pyvjj.checks.base import Check, Outcome
 
 _AGREEMENT = 1e-8  # the table prints ten digits
-
-
-def reference() -> Any:
-    return json.loads(resources.files("pyvjj.ancillary").joinpath("reference_hard_functions.json").read_bytes())
 
 
 def compare(data: PublishedData, table: Any) -> Outcome:
@@ -42,4 +37,4 @@ def compare(data: PublishedData, table: Any) -> Outcome:
     return Outcome(True, f"{misses.size} numbers in {len(channels)} channels agree to {misses.max():.0e}")
 
 
-CHECKS = (Check("hard-functions", "numerical", lambda data: compare(data, reference())),)
+CHECKS = (Check("hard-functions", "numerical", lambda data: compare(data, reference_table("hard_functions"))),)

@@ -1,7 +1,6 @@
 """All the checks, in the order in which they run."""
 
 import importlib
-import importlib.util
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -36,12 +35,7 @@ class Report:
 
 
 def select_checks(names: Sequence[str] = ()) -> list[Check]:
-    checks = [
-        check
-        for name in _MODULES
-        if importlib.util.find_spec(f"pyvjj.checks.{name}")
-        for check in importlib.import_module(f"pyvjj.checks.{name}").CHECKS
-    ]
+    checks = [check for name in _MODULES for check in importlib.import_module(f"pyvjj.checks.{name}").CHECKS]
     known = [check.name for check in checks]
     wanted = [name.replace("_", "-") for name in names]
     for name in wanted:

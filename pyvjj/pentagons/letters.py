@@ -1,7 +1,6 @@
 """A straight-line program for the roots and for the derivative of each letter's logarithm along a path.
 
-It keeps the polynomials in their written form, which
-cancels less than the expanded one.
+It keeps the polynomials in their written form, which cancels less than the expanded one.
 """
 
 import ast

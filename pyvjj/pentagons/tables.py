@@ -41,8 +41,8 @@ _Terms = Iterable[tuple[str, str, Fraction]]
 class Tables(NamedTuple):
     """An integrand is a row of groups, and a group is a letter times a sum of terms. Each begins where the last ends.
 
-    The first row of each weight is its probe, and the top weight has no other. Its terms are all the products letter × function, which are integrated
-    one by one; the groups that follow it sum those integrals, once for the whole path.
+    The first row of each weight is its probe, and the top weight has no other. Its terms are all the products
+    letter × function, which are integrated one by one; the groups after it sum those integrals, once for the path.
     """
 
     layout: NDArray[np.int64]  # the first row of each weight; at 0, the first slot of the letters' program

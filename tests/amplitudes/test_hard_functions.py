@@ -12,14 +12,15 @@ from pyvjj.amplitudes.couplings import Parameters
 from pyvjj.amplitudes.hard_functions import hard_function
 from pyvjj.amplitudes.samples import generate_points
 from pyvjj.ancillary.published import PublishedData
-from pyvjj.checks.hard_functions import CHECKS, compare, reference
+from pyvjj.ancillary.references import reference_table
+from pyvjj.checks.hard_functions import CHECKS, compare
 from pyvjj.errors import InputError, PyvjjWarning
 from pyvjj.kinematics.phase_space import boost
 from tests.amplitudes import feynman_diagrams
 
 pytestmark = pytest.mark.usefixtures("shared")
 
-POINT = np.array(reference()["momenta"], float)
+POINT = np.array(reference_table("hard_functions")["momenta"], float)
 W_GLUONS = "u g -> g d e+ ve"
 CHANNELS = [W_GLUONS, "u u -> u d e+ ve", "g g -> d~ d e+ e-", "u d~ -> u d~ e+ e-", "e+ e- -> u u~ u u~"]
 PARITY = np.array([1, -1, -1, -1])
@@ -38,7 +39,7 @@ def assert_same(first, second):
 
 def test_the_390_published_numbers(shared):
     published = json.loads((shared / "reference" / "hard_functions.json").read_text())
-    assert reference() | {"source": ""} == published | {"source": ""}
+    assert reference_table("hard_functions") | {"source": ""} == published | {"source": ""}
     outcome = CHECKS[0].run(PublishedData())
     assert outcome.passed
     assert outcome.detail.startswith("390 numbers in 78 channels")
@@ -46,7 +47,7 @@ def test_the_390_published_numbers(shared):
 
 @pytest.mark.parametrize("damage", ["a number", "a width"])
 def test_the_check_refuses_a_corrupted_table(damage):
-    table = copy.deepcopy(reference())
+    table = copy.deepcopy(reference_table("hard_functions"))
     table["channels"] = {name: table["channels"][name] for name in ("u d -> u d e+ e-", W_GLUONS)}
     if damage == "a number":
         table["channels"][W_GLUONS][3] = "-40.00503634"
@@ -181,7 +182,7 @@ def test_the_sum_of_the_coefficients():
 def test_each_point_with_its_own_channel():
     names = [W_GLUONS, "d~ g -> u~ g e+ ve", "u d -> u d e+ e-"]
     codes = np.array([parse_channel(name).codes for name in names])
-    expected = np.array([reference()["channels"][name] for name in names], float)
+    expected = np.array([reference_table("hard_functions")["channels"][name] for name in names], float)
     assert_same(numbers(codes, [POINT] * 3, 63)[:, :5], expected)
 
 

@@ -1,5 +1,3 @@
-import shutil
-
 import pytest
 
 from pyvjj.ancillary.published import PublishedData
@@ -7,23 +5,6 @@ from pyvjj.checks.registry import select_checks
 from pyvjj.errors import MissingDataError
 
 NAMES = ["weights", "poles", "bases", "helicity-spaces", "trees"]
-
-
-@pytest.fixture(scope="module")
-def data(shared):
-    return PublishedData(shared / "antares-results")
-
-
-@pytest.fixture
-def corrupted(shared, tmp_path):
-    def corrupt(name, change):
-        folder = shutil.copytree(shared / "antares-results", tmp_path / "copy", copy_function=shutil.copyfile)
-        text = (folder / name).read_text(encoding="utf-8")
-        assert change(text) != text
-        (folder / name).write_text(change(text), encoding="utf-8")
-        return folder
-
-    return corrupt
 
 
 @pytest.mark.parametrize("name", NAMES)

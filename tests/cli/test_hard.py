@@ -15,7 +15,7 @@ from pyvjj.amplitudes.checkpoints import open_checkpoint
 from pyvjj.amplitudes.hard_functions import hard_function
 from pyvjj.amplitudes.result_files import read_hard_results
 from pyvjj.amplitudes.samples import generate_points
-from pyvjj.checks.hard_functions import reference
+from pyvjj.ancillary.references import reference_table
 from pyvjj.errors import InputError
 
 pytestmark = pytest.mark.usefixtures("shared")
@@ -23,12 +23,12 @@ pytestmark = pytest.mark.usefixtures("shared")
 ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "tests" / "samples"
 POINT_FILE = ROOT / "examples" / "point.json"
-POINT = np.array(reference()["momenta"], float)
+POINT = np.array(reference_table("hard_functions")["momenta"], float)
 CHANNEL, CHEAP = "u g -> g d e+ ve", "u s -> s d e+ ve"
 
 
 def published(channel):
-    return np.array(reference()["channels"][channel], float)
+    return np.array(reference_table("hard_functions")["channels"][channel], float)
 
 
 def les_houches(*events):
@@ -54,7 +54,7 @@ def events(tmp_path):
 
 def test_one_point(cli):
     (result,) = cli("hard", CHANNEL, "--point", POINT_FILE, "--mu", 63, "--alpha-s", 0.118, "--json").json["results"]
-    assert list(result["H"]) == reference()["columns"]
+    assert list(result["H"]) == reference_table("hard_functions")["columns"]
     np.testing.assert_allclose(list(result["H"].values()), published(CHANNEL), rtol=1e-8)
     assert 0 < result["error"] < 1e-8
     assert result["total"] == pytest.approx(hard_function(CHANNEL, POINT, mu=63).total(0.118))

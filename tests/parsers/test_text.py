@@ -44,7 +44,7 @@ def test_a_code_page_passes_only_in_comments(tmp_path):
     [
         (bytes(1000), "not a text file"),
         (b"PK\x03\x04", "save the table as CSV"),
-        (gzip.compress(b"1 2 3\n" * 100)[:-10], "cut short"),
+        (gzip.compress(b"1 2 3\n" * 100, mtime=0)[:-10], "cut short"),
         (b"\x1f\x8bxxxxxxxxxxxx", "damaged"),
     ],
 )

@@ -30,7 +30,7 @@ from pyvjj.cli.hard_options import evaluation_options, parameters_of
     "--mu",
     default="event",
     metavar="SCALE",
-    help="A number, a mass of legs (m3456), or a file with a number for each point.  [default: event, each event's own]",
+    help="A number, a mass of legs (m3456), or a file of numbers.  [default: event, each event's own]",
 )
 @click.option("--alpha-s", type=float, help="Also sum the coefficients, with this coupling.")
 @click.option("--nf", default=5.0, show_default=True, help="The number of light flavours in that sum.")

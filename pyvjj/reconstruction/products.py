@@ -42,7 +42,7 @@ class LetterValues:
             _add_residues(exponents, signs, self.values, self._inverses, rows, result, self.prime)
 
     def product(self, exponents: Exponents) -> Residues:
-        return self.products(exponents[None])[0].astype(np.int64)
+        return np.asarray(self.products(exponents[None])[0], np.int64)
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 
 from pyvjj.kinematics.points import Points
 from pyvjj.reconstruction.black_box import Sampler
-from pyvjj.reconstruction.modular import Residues
+from pyvjj.reconstruction.modular import Residues, prime_of
 from pyvjj.support.cache import content_key
 
 _POINTS_AT_A_TIME = 1024  # so that a slow box loses little to an interrupt
@@ -24,7 +24,7 @@ class Samples:
     def take(self, rows: int, points: Callable[[range], Points]) -> Residues:
         """[row, point]. `points` gives those of a range of rows, one row after another."""
         first = points(range(min(rows, 2)))
-        key = content_key(first.field.prime, first.spinors)[:32]
+        key = content_key(prime_of(first), first.spinors)[:32]
         step = max(_POINTS_AT_A_TIME * min(rows, 2) // len(first), 1)
         while (done := len(self.known.get(key, ()))) < rows:
             more = range(done, min(done + step, rows))

@@ -15,6 +15,7 @@ from pyvjj.reconstruction.ansatz import Ansatz, build_ansatz, split_lepton_brack
 from pyvjj.reconstruction.ansatz_sizes import count_monomials
 from pyvjj.reconstruction.factors import Factors
 from pyvjj.reconstruction.memory import require_bytes
+from pyvjj.reconstruction.modular import prime_of
 from pyvjj.reconstruction.products import Exponents, LetterValues
 from pyvjj.symbolic.atoms import Gram, Tree, angle, atom_of, chain, mandelstam, square
 
@@ -92,7 +93,7 @@ class Alphabet:
     def _action(self, permutation: tuple[int, ...], conjugate: bool) -> tuple[np.ndarray, np.ndarray]:
         """The letter that each one becomes under a relabelling, or -1 if none, and the sign."""
         points = Points.random(2, legs=self.legs, field=FiniteField())
-        values, prime = self._factors.evaluate(points).T, points.field.prime
+        values, prime = self._factors.evaluate(points).T, prime_of(points)
         known = {
             tuple(row): (index, sign) for sign in (1, -1) for index, row in enumerate((sign * values % prime).tolist())
         }

@@ -16,7 +16,7 @@ from pyvjj.reconstruction.subtraction.dictionary import dictionary_for, distinct
 from pyvjj.reconstruction.subtraction.fitting import MAX_SEARCH_RANK, Candidates, Target
 from pyvjj.reconstruction.subtraction.lines import general_letters
 from pyvjj.reconstruction.subtraction.remainder import Equations
-from pyvjj.reconstruction.subtraction.terms import Term, collect, expand, total, within
+from pyvjj.reconstruction.subtraction.terms import Term, collect, expand, length, total, within
 
 _PASSES = 2
 _DICTIONARY_BASE, _DICTIONARY_PER_TERM = 1500, 40
@@ -34,9 +34,9 @@ class Compression:
         self._searched: set[frozenset[tuple[bytes, object]]] = set()
 
     def __call__(self, terms: list[Term]) -> list[Term]:
-        """The same function in at most as many terms."""
+        """The same function, in shorter terms where it finds some."""
         for _ in range(_PASSES if len(terms) > 1 else 0):
-            before = len(terms)
+            before = length(terms)
             for denominator in sorted(distinct(np.maximum(-_products(terms), 0)), key=self._size):
                 chosen, rest = self._split(terms, denominator)
                 key = frozenset((term.product.tobytes(), term.coefficient) for term in chosen)
@@ -44,7 +44,7 @@ class Compression:
                     self._searched.add(key)
                     self._tick()
                     terms = collect(self._alphabet, rest + self._refit(chosen, denominator))
-            if len(terms) == before:
+            if length(terms) > before - 1:
                 break
         return terms
 
@@ -54,7 +54,7 @@ class Compression:
     def _split(self, terms: list[Term], denominator: Exponents) -> tuple[list[Term], list[Term]]:
         """The terms that have an image over the denominator, each written as that image; and the others."""
         images = expand(self._alphabet, terms)
-        fits = (_products(images) >= -denominator).all(axis=1).tolist()
+        fits = np.asarray((_products(images) >= -denominator).all(axis=1))
         chosen, rest, start = [], [], 0
         for term in terms:
             own = range(start, start := start + 1 + len(term.group))
@@ -91,7 +91,7 @@ class Compression:
         shared = np.minimum(own[:, None], own[None])[np.triu_indices(len(own))]
         shared = distinct(shared[grade[0] - shared @ alphabet.grades[:, 0] <= _SHARED_GAP])
         heads = products_of(
-            alphabet, (own > 0).sum(axis=0), _FAMILIAR_LETTERS, grade[0] + denominator @ alphabet.dimensions, 100
+            alphabet, (own > 0).sum(axis=0), _FAMILIAR_LETTERS, grade[0] + int(denominator @ alphabet.dimensions), 100
         )
         parts = [
             own,

@@ -1,6 +1,7 @@
 """Fitting products of letters to a function, or to its leading behaviour on one pole, with few terms."""
 
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,17 +13,20 @@ from pyvjj.errors import ReconstructionError
 from pyvjj.reconstruction.ansatz import SPARE_POINTS
 from pyvjj.reconstruction.images import Group
 from pyvjj.reconstruction.lifting import MAX_PRIMES, ChineseRemainders, primes, reduce_fractions
-from pyvjj.reconstruction.linear_algebra import solve
+from pyvjj.reconstruction.linear_algebra import null_space, solve
 from pyvjj.reconstruction.memory import require_system
 from pyvjj.reconstruction.modular import Residues, inverse, matmul
 from pyvjj.reconstruction.products import Exponents, LetterValues
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
+from pyvjj.reconstruction.subtraction.exchange import exchange
 from pyvjj.reconstruction.subtraction.lines import complex_letters
 from pyvjj.reconstruction.subtraction.remainder import Equations
 from pyvjj.reconstruction.subtraction.sparse import suggest_support
-from pyvjj.reconstruction.subtraction.terms import Term, move
+from pyvjj.reconstruction.subtraction.terms import BITS_A_TERM, Term, length, move
 
 MAX_SEARCH_RANK = 600  # the search costs its square for each candidate
+_FEWEST_TO_EXCHANGE, _MOST_TO_EXCHANGE = 4, 3000  # terms, and candidates
+_MOST_TWOS = 2**14
 
 
 @dataclass(frozen=True)
@@ -111,7 +115,7 @@ class Target:
         return solve(self.values(candidates, letters).T, wanted, prime)
 
     def shorten(self, terms: list[Term], candidates: Candidates, costs: NDArray[Any], rank: int) -> list[Term]:
-        """The same function in at most as many terms. The search uses `rank` real equations."""
+        """The same function, of at most the same `length`. The search uses `rank` real equations."""
         order = np.argsort(costs, kind="stable")
         letters, wanted = self.equations(self.prime, 2)
         if not wanted.any():
@@ -132,4 +136,23 @@ class Target:
         own = Candidates.of(terms)
         support = suggest_support(self.values(candidates, points), numbers @ self.values(own, points), costs[kept])
         found = self.fit(candidates[support[: 2 * rank]] + own)
-        return found if found and len(found) <= len(terms) else terms
+        return self._with_small_integers(min(found or terms, terms, key=length), candidates, costs[kept])
+
+    def _with_small_integers(self, terms: list[Term], candidates: Candidates, costs: NDArray[Any]) -> list[Term]:
+        """Exchanges among the candidates in the span of the terms: from those terms, and from the plainest ones."""
+        if len(terms) < _FEWEST_TO_EXCHANGE or len(terms) > MAX_SEARCH_RANK:
+            return terms
+        letters, wanted = self.equations(self.prime, len(terms) + SPARE_POINTS)
+        own, values = Candidates.of(terms), self.values(candidates, letters)
+        own_values = self.values(own, letters)
+        inside = np.flatnonzero(~matmul(values, null_space(own_values, self.prime).T, self.prime).any(axis=1))
+        plainness = np.maximum(candidates.products[inside], 0) @ np.abs(self.alphabet.costs)
+        inside = inside[np.lexsort((costs[inside], plainness))][:_MOST_TO_EXCHANGE]
+        candidates, values = own + candidates[inside], np.vstack([own_values, values[inside]])
+        prices = BITS_A_TERM * np.concatenate([np.full(len(own), costs.mean()), costs[inside]])
+        twos = max(math.gcd(term.coefficient.denominator, _MOST_TWOS) for term in terms)
+        order, found = np.arange(len(candidates)), [terms]
+        for start in (order, np.roll(order, -len(own))):
+            support = exchange(values[start], wanted * twos % self.prime, prices[start], self.prime)
+            found.append(self.fit(candidates[start[support]]) or terms)
+        return min(found, key=length)

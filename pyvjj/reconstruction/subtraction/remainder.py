@@ -17,7 +17,7 @@ from pyvjj.reconstruction.black_box import FAILED, Sampler
 from pyvjj.reconstruction.denominators import least_common_denominators
 from pyvjj.reconstruction.grading import has_decay_current
 from pyvjj.reconstruction.images import Image
-from pyvjj.reconstruction.modular import Residues, matmul
+from pyvjj.reconstruction.modular import Residues, matmul, prime_of
 from pyvjj.reconstruction.products import Exponents, LetterValues
 from pyvjj.reconstruction.samples import Samples
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet, Grade, alphabet_for
@@ -90,13 +90,13 @@ class Remainder:
     def __call__(self, points: Points) -> Residues:
         """The remainder as a black box of its own."""
         values, letters = self.samples.at(points), self.alphabet.evaluate(points)
-        rest = (values - total(self.alphabet, self.terms, letters)) % points.field.prime
+        rest = (values - total(self.alphabet, self.terms, letters)) % prime_of(points)
         return np.where((values != FAILED) & letters.values.all(axis=0), rest, FAILED)
 
     def equations(self, pole: int | None, prime: int, count: int) -> Equations:
         """The leading coefficient of a pole at `count` points on it, or with None the values at general points."""
         parts = self._values(prime) if pole is None else (grid.residues(pole) for grid in self._batches(prime))
-        letters, values, barren = [], [], 0
+        letters, values, barren = [], list[Residues](), 0
         while sum(map(len, values)) < count:
             part = next(parts)
             letters.append(part[0].values)
@@ -193,7 +193,7 @@ class _Grid:
         self._letters = remainder.alphabet.evaluate(lines.grid(range(nodes)))
         self._values, self._subtracted = sampled.ravel(), 0
         is_regular = self._letters.values[remainder.alphabet.candidates].all(axis=0)
-        self.is_regular = is_regular.reshape(nodes, -1).all(axis=0)
+        self.is_regular = np.asarray(is_regular.reshape(nodes, -1).all(axis=0))
         self._catch_up()
         if (sampled == FAILED).any():
             self._fill(sampled != FAILED)
@@ -208,7 +208,8 @@ class _Grid:
         """[node, line]."""
         self._catch_up()
         values = self._values * self._letters.product(self.remainder.denominator) % self.lines.prime
-        return values.reshape(-1, len(self.lines))[: self.lines.stretch * max(self.remainder.degree, 0) + 1]
+        nodes = self.lines.stretch * max(self.remainder.degree, 0) + 1
+        return np.asarray(values.reshape(-1, len(self.lines))[:nodes])
 
     def residues(self, pole: int) -> Equations:
         lines, places, values = self.lines.crossings(pole)

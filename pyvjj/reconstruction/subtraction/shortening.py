@@ -16,7 +16,7 @@ from pyvjj.reconstruction.subtraction.alphabet import Alphabet, Grade
 from pyvjj.reconstruction.subtraction.compression import Compression
 from pyvjj.reconstruction.subtraction.remainder import Remainder
 from pyvjj.reconstruction.subtraction.steps import Strategy, Subtraction
-from pyvjj.reconstruction.subtraction.terms import Term, collect, expand, total
+from pyvjj.reconstruction.subtraction.terms import Term, collect, expand, length, total
 
 _HOPELESS = 1.5  # times the terms in hand: compression seldom wins back more
 _MAX_UNKNOWNS = 2000
@@ -28,7 +28,7 @@ class Shortening:
         self._compress = Compression(alphabet, grade, tick)
 
     def round(self, terms: list[Term], number: int) -> list[Term]:
-        """The same function in at most as many terms.
+        """The same function, of at most the same `length`.
 
         Round 0 compresses. The others first subtract again: all the terms, or in turn those with one pole.
         """
@@ -44,7 +44,7 @@ class Shortening:
         if found is None:
             return terms
         found = self._compress(collect(self._alphabet, [terms[index] for index in np.flatnonzero(~is_chosen)] + found))
-        return found if len(found) <= len(terms) else terms
+        return min(found, terms, key=length)
 
     def _denominator(self, terms: list[Term]) -> Exponents:
         return np.asarray(-np.min([term.product for term in expand(self._alphabet, terms)], axis=0, initial=0))

@@ -67,7 +67,7 @@ def _whiten(candidates: Floats, target: Floats) -> tuple[Floats, Floats]:
 
 
 def _restrict_to_span(work: Floats, wanted: Floats) -> tuple[Floats, Floats]:
-    triangle = np.linalg.qr(np.vstack([work, wanted]).T, mode="r").T
+    triangle = np.asarray(np.linalg.qr(np.vstack([work, wanted]).T, mode="r")).T
     return np.ascontiguousarray(triangle[:-1]), triangle[-1]
 
 

@@ -145,7 +145,7 @@ class Subtraction:
                 ).sum(axis=1)
         sizes = np.maximum(-powers, 0) @ self.alphabet.grades[:, 0]
         noise = powers @ self._letter_noise.astype(np.float32)
-        return (
+        return np.asarray(
             1
             + _COST_OF_EXCESS * np.minimum(excess, 5)
             + _COST_OF_DENOMINATOR * (sizes - sizes.min(initial=np.inf))

@@ -1,6 +1,7 @@
 """Terms: a rational number times a product of letters, together with its images under some symmetries."""
 
 import functools
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -15,11 +16,18 @@ from pyvjj.reconstruction.modular import matmul
 from pyvjj.reconstruction.products import Exponents, LetterValues
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
 
+BITS_A_TERM = 24
+
 
 class Term(NamedTuple):
     coefficient: Fraction
     product: Exponents
     group: Group = ()
+
+
+def length(terms: Iterable[Term]) -> float:
+    """What a reconstruction makes small: the terms, and at a lower rate the bits of their integers."""
+    return sum(BITS_A_TERM + math.log2(abs(number.numerator) * number.denominator) for number, _, _ in terms)
 
 
 def move(alphabet: Alphabet, products: Exponents, image: Image) -> tuple[Exponents, NDArray[Any]]:

@@ -102,7 +102,7 @@ def least_denominators(curve: Curve, orders: Residues, allowed: Exponents) -> li
     """The minimal products of letters, within `allowed`, that clear the poles of a residue with these orders."""
     letters, singular = np.flatnonzero(allowed), orders < 0
     table, limits = curve.orders[letters][:, singular], allowed[letters]
-    found, seen, pending = [], set(), [np.zeros(len(letters), np.int8)]
+    found, seen, pending = [], set[bytes](), [np.zeros(len(letters), np.int8)]
     choices = (table > 0).sum(axis=0)
     while pending and len(seen) < _MAX_BRANCHES:
         powers = pending.pop()

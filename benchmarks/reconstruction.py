@@ -26,6 +26,7 @@ from pyvjj.parsers.text import read_text
 from pyvjj.reconstruction.black_box import Sampler, tree_box
 from pyvjj.reconstruction.driver import DEFAULT_EFFORT, reconstruct
 from pyvjj.reconstruction.result import Reconstruction
+from pyvjj.reconstruction.run import COMFORTABLE_UNKNOWNS
 from pyvjj.reconstruction.subtraction.remainder import examine
 from pyvjj.reconstruction.subtraction.steps import Subtraction
 from pyvjj.symbolic.atoms import Tree
@@ -60,7 +61,7 @@ def published_file(data: PublishedData, space: str, number: int) -> Path:
 def leading_term(data: PublishedData) -> Tree:
     """What the reconstruction of f^ex subtracts first."""
     remainder = examine(Sampler(tree_box(read_source(published_file(data, *EXAMPLE)))), denominator_factors())
-    step = Subtraction(remainder).step()
+    step = Subtraction(remainder).step(COMFORTABLE_UNKNOWNS)
     assert step is not None
     return Reconstruction(remainder.alphabet, step.terms, 0).tree
 

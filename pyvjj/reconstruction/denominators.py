@@ -75,7 +75,7 @@ def least_common_denominators(sampler: Sampler, factors: Factors, prime: int = D
     if rest.degree() > 0:
         raise ReconstructionError(
             f"the black box has a pole outside the list of {len(factors)} candidate factors: "
-            f"a part of its denominator of mass dimension {rest.degree()} is left over"
+            f"a part of its denominator of mass dimension {rest.degree()} is left over; give a list that holds it"
         )
     numerators = [flint.nmod_poly(column, prime) * extra for column in restriction.numerators.T.tolist()]
     orders = np.array([_orders(numerator, polynomials, exponents, by_degree) for numerator in numerators])

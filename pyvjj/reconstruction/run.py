@@ -23,6 +23,7 @@ from pyvjj.reconstruction.wording import Progress, counted
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import Tree
 
+COMFORTABLE_UNKNOWNS = 4000  # a fit of a few seconds
 VERIFYING_POINTS = 20
 _SECONDS_BETWEEN_SAVES = 2.0
 
@@ -95,7 +96,7 @@ class Run:
             self._tick()
             if self.settings.method == "partial-fractions":
                 return collect(alphabet, remainder.terms + partial_fraction_terms(remainder, self.progress))
-            step = subtraction.step() or last_resort(subtraction, self.progress)
+            step = subtraction.step(COMFORTABLE_UNKNOWNS) or last_resort(subtraction, self.progress)
             remainder.subtract(step.terms)
             self.state.set_terms(alphabet, remainder.terms)
             so_far = f"{counted(len(remainder.terms), 'term')} and {self.sampler.samples:,} samples so far"

@@ -104,6 +104,8 @@ class Alphabet:
     def _sums(self, length: int) -> list[tuple[int, ...]]:
         """Sums of momenta. Above six legs only those of neighbours, since all of them would be too many."""
         legs = range(1, self.partons + 1)
+        if self.legs == 4:  # each chain or invariant is zero, or a product of brackets
+            return []
         if self.legs > 6:
             return [tuple(sorted((first + step) % self.legs + 1 for step in range(length))) for first in legs]
         return list(itertools.combinations(legs, length))

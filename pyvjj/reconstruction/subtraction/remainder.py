@@ -35,6 +35,10 @@ _MAX_DRAWS = 20
 _MAX_BARREN_BATCHES = 12
 
 
+class NoPointsError(ReconstructionError):
+    """A pole such as a² + b² has no general points modulo half of the primes."""
+
+
 class Remainder:
     def __init__(self, samples: Samples, alphabet: Alphabet, grade: Grade, denominator: Exponents, seed: int) -> None:
         self.samples, self.alphabet, self.grade, self.prime, self.seed = samples, alphabet, grade, DEFAULT_PRIME, seed
@@ -103,7 +107,7 @@ class Remainder:
             values.append(part[1])
             barren = 0 if len(part[1]) else barren + 1
             if barren > _MAX_BARREN_BATCHES:
-                raise ReconstructionError("found no general point on a pole: is each candidate factor irreducible?")
+                raise NoPointsError("found no general point at which the black box works")
         return LetterValues(np.hstack(letters)[:, :count], prime), np.concatenate(values)[:count]
 
     def residue_sign(self, pole: int, relabelling: Image) -> int:

@@ -8,6 +8,7 @@ from pyvjj.reconstruction.images import Group, Image, keeping_weights
 from pyvjj.reconstruction.subtraction.remainder import Remainder
 
 _MAX_RELABELLINGS = 200
+_MAX_ORDER = 8  # images count as no terms, but too many of them still make a formula long
 
 
 @functools.lru_cache(64)
@@ -36,8 +37,8 @@ def residue_group(remainder: Remainder, pole: int) -> Group:
     group = {identity}
     for image in sorted(found):
         larger = group | {image}
-        while larger <= found and not (products := {one.after(two) for one in larger for two in larger}) <= larger:
-            larger |= products
-        if larger <= found:
+        while len(larger) <= _MAX_ORDER and (new := {one.after(two) for one in larger for two in larger} - larger):
+            larger |= new
+        if larger <= found and len(larger) <= _MAX_ORDER:
             group = larger
     return tuple(sorted(group - {identity}))

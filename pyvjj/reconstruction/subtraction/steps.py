@@ -1,5 +1,6 @@
 """One step of the subtraction: choose the simplest leading pole, and fit it with few terms."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 from functools import partial
@@ -12,14 +13,12 @@ from pyvjj.reconstruction.products import Exponents
 from pyvjj.reconstruction.subtraction.dictionary import dictionary_for, distinct, products_of, with_cancellations
 from pyvjj.reconstruction.subtraction.fitting import MAX_SEARCH_RANK, Candidates, Target
 from pyvjj.reconstruction.subtraction.guesses import Guess, PoleGuesses, make_guess, whole_guess
-from pyvjj.reconstruction.subtraction.remainder import Remainder
+from pyvjj.reconstruction.subtraction.remainder import NoPointsError, Remainder
 from pyvjj.reconstruction.subtraction.residue_symmetries import residue_group
 from pyvjj.reconstruction.subtraction.sparse import Floats
 from pyvjj.reconstruction.subtraction.terms import Term, collect, expand, within
 from pyvjj.reconstruction.subtraction.valuations import ideal_members
 from pyvjj.reconstruction.wording import counted
-
-COMFORTABLE_UNKNOWNS = 4000  # a fit of a few seconds
 
 # These steer only how short the result is. They were tuned on the longer quark generators.
 _SEARCHABLE_UNKNOWNS = 1000  # beyond it few terms are seldom found, so no pole is favoured
@@ -52,17 +51,18 @@ class Subtraction:
         scatter = np.random.default_rng(self.strategy.noise or 0).normal(size=(2, len(self.alphabet)))
         self._pole_noise, self._letter_noise = scatter * (self.strategy.noise is not None)
 
-    def step(self, max_unknowns: int = COMFORTABLE_UNKNOWNS) -> Step | None:
+    def step(self, max_unknowns: int) -> Step | None:
         """The next terms to subtract, or None if every guess is too large or does not fit."""
         whole = whole_guess(self.remainder)
         # At four legs every bracket vanishes on two surfaces, so no pole can be taken alone.
         if whole.unknowns > 1 and self.alphabet.legs > 4:
             for pole in sorted(self.remainder.poles, key=self._priority):
-                if step := self.leading_terms(pole, max_unknowns):
-                    return step
+                with contextlib.suppress(NoPointsError):
+                    if step := self._leading_terms(pole, max_unknowns):
+                        return step
         return self._fit(whole, [], ()) if whole.unknowns <= max_unknowns else None
 
-    def leading_terms(self, pole: int, max_unknowns: int = COMFORTABLE_UNKNOWNS) -> Step | None:
+    def _leading_terms(self, pole: int, max_unknowns: int) -> Step | None:
         """Widen the guess until one fits: first with the symmetries of the residue, then without."""
         guesses = self._guesses[pole]
         if guesses[0].unknowns > max_unknowns:

@@ -122,7 +122,8 @@ def _settle_line_ends(text: str, is_tex: bool, error: Callable[[str, int], Parse
     line_end = "\\\\" if is_tex else "\n"
     if line_end not in text:
         return text
-    pieces, depth, kept_from, last, resume = [], 0, 0, "", 0
+    pieces: list[str] = []
+    depth, kept_from, last, resume = 0, 0, "", 0
     for mark in _STRUCTURE.finditer(text):
         if mark[0] != line_end:
             depth = max(0, depth + (mark[0] in "({[⟨") - (mark[0] in ")}]⟩"))

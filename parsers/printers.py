@@ -78,7 +78,8 @@ class _Printer:
 
     def _term(self, term: Tree) -> _Term:
         real, imaginary = Fraction(1), Fraction(0)
-        above, below = [], []
+        above: list[tuple[tuple[bool, int, str], str]] = []
+        below: list[tuple[tuple[bool, int, str], str]] = []
         for factor in factors_of(term):
             if factor.is_Number:
                 real, imaginary = exact_parts(factor)

@@ -40,7 +40,7 @@ _OTHER_FORMATS = {
 }
 _LOOK_ALIKES = {
     "-": "\u2212\u2010\u2011\u2012\u2013\ufe63\uff0d",
-    " ": "\x0c\x1c\x1d\x1e\x1f\xa0\u1680\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a\u202f\u205f\u3000",
+    " ": "\x0c\x1c\x1d\x1e\x1f\xa0\u1680\u202f\u205f\u3000" + "".join(map(chr, range(0x2000, 0x200B))),
     "\n": "\r\x0b\x85\u2028\u2029",
     "": "\x1a\ufeff\u200b\u200c\u200d\u200e\u200f\u2060",
     "'": "\u2018\u2019",

@@ -83,7 +83,7 @@ def _gradings(tree: Tree) -> _Gradings:
             if len(shown) > 1:
                 examples = sorted(f"{str(term)[:80]} has {value}" for value, term in list(shown.items())[:2])
                 faults.setdefault(name, ", but ".join(examples))
-        return next(iter(grades))
+        return int(next(iter(grades)))
 
     dimension, *weights = _digits(grade(tree))
     return _Gradings(faults.get("dimension", dimension), faults.get("weights", tuple(weights)))

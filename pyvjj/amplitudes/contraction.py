@@ -90,7 +90,8 @@ def _build_table(data: PublishedData, amplitude: str) -> Arrays:
     Each of its `sums` is (order, row, whether odd, where its entries end in `slots` and `coefficients`).
     """
     symbols = ["1", "re[3,1]", *function_names(), *ROOT_SYMBOLS]
-    slot_of = {(): 0} | {(slot,): slot for slot in range(len(symbols))}
+    slot_of: dict[tuple[int, ...], int] = {(slot,): slot for slot in range(len(symbols))}
+    slot_of[()] = 0
     products: list[tuple[int, int]] = []
 
     def slot(factors: tuple[int, ...]) -> int:

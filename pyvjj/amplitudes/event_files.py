@@ -89,7 +89,7 @@ class EventFile:
         if self._channel is None:
             is_lepton = (abs(codes) > 10) & (abs(codes) < 20)
             return np.argsort(is_final * (1 + is_lepton * (1 + (codes > 0))), axis=1, kind="stable")
-        wanted = np.lexsort((self._channel.codes, is_final))
+        wanted = np.lexsort((np.array(self._channel.codes), is_final))
         return np.lexsort((codes, np.broadcast_to(is_final, codes.shape)), axis=1)[:, np.argsort(wanted)]
 
     def _scales(self, events: Events) -> Reals:

@@ -92,7 +92,7 @@ def _restore_conservation(angle: Numbers, signs: Reals) -> Numbers:
     incoming = (signs < 0) * 1.0
     outer = angle[..., :, None] * angle.conj()[..., None, :]
     excess, beams = (
-        sum(weighted[:, leg] for leg in range(6))
+        sum((weighted[:, leg] for leg in range(1, 6)), weighted[:, 0])
         for weighted in (outer * weights[..., None, None] for weights in (signs, incoming))
     )
     determinant = beams[:, 0, 0] * beams[:, 1, 1] - beams[:, 0, 1] * beams[:, 1, 0]

@@ -82,7 +82,8 @@ def hard_function(
     scales, scale_legs = read_scale(mu, len(array))
     job = make_job(data, parameters, tolerance, rescue, scale_legs)
     chunks = array_chunks(array, scales, _codes(channel, len(array), job.parameters))
-    rows, problems, start = np.empty(len(array), RECORD), {}, 0
+    rows, start = np.empty(len(array), RECORD), 0
+    problems: dict[int, str] = {}
     for records in map_chunks(functools.partial(evaluate_chunk, job), chunks, jobs=jobs, client=client):
         rows[start : start + len(records.rows)] = records.rows
         problems |= {start + index: problem for index, problem in records.problems.items()}

@@ -50,7 +50,7 @@ def evaluate_partials(
     with precision.scope():
         angle, unit = lift_to_rest_frame(points, precision.lift, repairs=precision.repairs)
         angle = boosted(angle) if variant else angle
-        mu = precision.lift(points.mu * unit + 0j)
+        mu = precision.lift((points.mu * unit).astype(complex))
         bases = _bases(data, partials, precision.rounded(with_square_spinors(angle, points.signs)), precision)
         orders = list(dict.fromkeys(order for _, order in groups))
         pairs, mu_squared = brackets(angle, _FIRST, _SECOND), mu * mu
@@ -84,7 +84,8 @@ def _bases(
     data: PublishedData, partials: Sequence[Partial], spinors: Numbers, precision: Precision
 ) -> dict[tuple[str, Legs], Numbers]:
     wanted = list(dict.fromkeys(map(_basis_point, partials)))
-    count, bases = spinors.shape[0], {}
+    count = spinors.shape[0]
+    bases: dict[tuple[str, Legs], Numbers] = {}
     for space in dict.fromkeys(space for space, _ in wanted):
         orders = [legs for other, legs in wanted if other == space]
         values = precision.basis(data.tape(space), join(np.concatenate, [spinors[:, list(legs)] for legs in orders]))
@@ -99,7 +100,7 @@ def _basis_of(partial: Partial, bases: dict[tuple[str, Legs], Numbers]) -> Numbe
 
 def _conjugation_sign(partial: Partial, signs: Reals) -> Reals:
     fermions = partial.legs if partial.amplitude.startswith("quarks") else (partial.legs[0], *partial.legs[3:])
-    return signs[:, list(fermions) if partial.conjugate else []].prod(axis=1)
+    return np.asarray(signs[:, list(fermions) if partial.conjugate else []].prod(axis=1))
 
 
 def _variables(invariants: Numbers, orders: Sequence[Legs]) -> Numbers:

@@ -107,9 +107,9 @@ def _coefficients(series: Series, loops: int, values: dict[str, Any]) -> Coeffic
     found: Coefficients = {(loops, n): {} for n in range(loops + 1)}
     for n, epsilon in np.ndindex(loops + 1, LENGTH):
         if all(powers.keys() <= values.keys() for _, powers in terms[n, epsilon]):
-            products = (
+            products: Any = (
                 number * math.prod(values[name] ** power for name, power in powers.items())
                 for number, powers in terms[n, epsilon]
             )
-            found[loops, n][epsilon - 2 * loops] = sum(products, 0 * values["L12"])
+            found[loops, n][epsilon - 2 * loops] = 0 * values["L12"] + sum(products)
     return found

@@ -73,7 +73,7 @@ def result_of(rows: Any, problems: dict[int, str]) -> HardResult:
     """The result that shows one record, or an array of them."""
     return HardResult(
         {order: rows[name] for order, name in zip(HARD_ORDERS, COEFFICIENTS, strict=True)},
-        *(rows[name] for name in ("born", "error", "mu", "digits")),
+        **{name: rows[name] for name in ("born", "error", "mu", "digits")},
         status=np.array(STATUSES)[rows["status"]],
         problems=problems,
     )

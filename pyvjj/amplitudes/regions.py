@@ -17,7 +17,7 @@ from pyvjj.pentagons.system import VARIABLE_NAMES
 def seeded_variables(seed: int) -> NDArray[np.float64]:
     """One point [64, 6] for each choice of the variables' signs."""
     signs = np.array(list(itertools.product((1.0, -1.0), repeat=len(VARIABLE_NAMES))))
-    return signs * np.random.default_rng(seed).lognormal(0.0, 0.7, signs.shape)
+    return np.asarray(signs * np.random.default_rng(seed).lognormal(0.0, 0.7, signs.shape))
 
 
 def points_with_variables(variables: NDArray[Any], field: Doubles | Balls, *, branch: int = 1) -> Points:

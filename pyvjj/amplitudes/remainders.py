@@ -160,7 +160,8 @@ def _in_doubles(
     # A power of two keeps the high powers of brackets in range. The remainders have the mass dimension -2.
     unit = np.ldexp(1.0, -np.frexp(np.abs(points.spinors).max(axis=3).prod(axis=2).max(axis=1))[1] // 2)
     spinors, mu_squared = points.spinors * unit[:, None, None, None], mu_squared * unit**4
-    results, faults = [], {}
+    results = []
+    faults: dict[int, InputError] = {}
     for variant in (0, 1):
         frame = np.stack([boosted(spinors[:, :, kind]) for kind in (0, 1)], axis=2) if variant else spinors
         moved = Points(points.field, _conserving(frame))

@@ -88,7 +88,7 @@ def _with_deviations(
 
 
 def _within_reach_of_balls(found: Evaluation, tolerance: float) -> NDArray[np.bool_]:
-    """Balls take half a minute, so they are spared the points that are singular, or lose more digits than they have."""
+    """Balls take seconds, so they are spared the points that are singular, or lose more digits than they have."""
     trees = abs(found.remainders[..., 0]).max(axis=1)
     noise = abs(found.deviations).max(axis=(1, 2))
     return np.asarray((found.precisions > 0) & (noise < _GAIN_OF_BALLS * tolerance * trees))

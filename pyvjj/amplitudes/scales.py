@@ -42,4 +42,4 @@ def read_scale(mu: ArrayLike | str, count: int) -> tuple[Reals, tuple[int, ...] 
 
 def invariant_mass(points: RealPoints, legs: tuple[int, ...]) -> Reals:
     """The root of the modulus of the legs' total momentum squared."""
-    return np.sqrt(abs(np.sum([points.invariant(*pair) for pair in combinations(legs, 2)], axis=0)))
+    return np.asarray(np.sqrt(abs(np.sum([points.invariant(*pair) for pair in combinations(legs, 2)], axis=0))))

@@ -58,7 +58,7 @@ def _brackets(points: Points, first: int, second: int) -> tuple[Numbers, Numbers
 def invariant(points: Points, legs: Sequence[int]) -> Numbers:
     """The real mass squared of some legs, as doubles or arb. It is exactly 0 where only rounding is left of it."""
     pairs = [_brackets(points, first, second) for first in legs for second in legs if first < second]
-    total = sum(-angle * square for angle, square in pairs)
+    total: Any = sum(-angle * square for angle, square in pairs)
     sizes = (
         np.abs(points.spinors[:, [leg - 1 for leg in legs]].astype(complex)).max(axis=3).sum(axis=1).prod(axis=1) ** 2
     )

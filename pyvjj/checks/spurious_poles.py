@@ -38,10 +38,10 @@ def approach(factor: Tree) -> NDArray[np.float64]:
     factors, random, steps = denominator_factors(), np.random.default_rng(0), np.linspace(0, 1, 17)
     tape, own = compile_trees(factors), factors.index(factor)
 
-    def line(places: Any, ends: NDArray[np.float64]) -> NDArray[np.float64]:
+    def line(places: Any, ends: NDArray[np.float64]) -> Any:
         return -np.exp(ends[0] + np.outer(places, ends[1] - ends[0]))
 
-    def values(places: Any, ends: NDArray[np.float64]) -> NDArray[Any]:
+    def values(places: Any, ends: NDArray[np.float64]) -> Any:
         return np.nan_to_num(evaluate(tape, points_with_variables(line(places, ends), Doubles())))
 
     for ends in random.normal(0, 0.7, (_MAX_LINES, 2, 6)):
@@ -52,7 +52,7 @@ def approach(factor: Tree) -> NDArray[np.float64]:
             places = _DISTANCES + brentq(lambda *place: values(*place)[0, own].real, *bounds, args=(ends,), xtol=1e-14)
             far, near = values(places, ends)
             if abs(near[own]) < abs(far[own]) / _LEAST_GROWTH and np.sum(abs(near / far - 1) > 0.02) == 1:
-                return line(places, ends)
+                return np.asarray(line(places, ends))
     raise UndecidedError(f"found no Euclidean point at which {to_text(factor)} vanishes")
 
 

@@ -184,8 +184,9 @@ def _integer_point(approach: _Approach, prime: int, digits: int) -> list[int] | 
     for power in (prime**digit for digit in range(1, digits)):
         misses = flint.nmod_mat([[(target - member(*place)) // power % prime] for member, target in targets], prime)
         place = [value + power * int(step) for value, step in zip(place, (inverse * misses).entries(), strict=True)]
-    for member, order in (conditions[index] for index in ordered):
-        if member(*place) % prime**order or not member(*place) % prime ** (order + 1):
+    for index, (_, wanted) in zip(ordered, approach.orders, strict=True):
+        value = conditions[index][0](*place)
+        if value % prime**wanted or not value % prime ** (wanted + 1):
             raise _Refused(_ORDERS_CLASH)
     return [int(form(*place) % modulus) for form in forms]
 
@@ -198,7 +199,7 @@ def _terms(polynomial: Polynomial) -> tuple[NDArray[Any], list[Any]]:
 
 def _ball(terms: tuple[NDArray[Any], list[Any]], point: Sequence[Any]) -> Any:
     return sum(
-        math.prod((point[k] ** int(row[k]) for k in np.flatnonzero(row)), start=flint.acb(coefficient))
+        math.prod((point[k] ** int(row[k]) for k in np.flatnonzero(row).tolist()), start=flint.acb(coefficient))
         for row, coefficient in zip(*terms, strict=True)
     )
 

@@ -53,7 +53,7 @@ def _ladder(ring: SpinorRing, polynomial: Polynomial, to: str, of: str) -> Polyn
 
 def _highest_weights(ring: SpinorRing, polynomial: Polynomial, letters: str) -> Iterator[Polynomial]:
     """One for each spin, of one SL2, that a polynomial of definite weight holds."""
-    up, down = letters
+    up, down = letters[0], letters[1]
     while not polynomial.is_zero():
         top, steps = polynomial, 0
         while not (raised := _ladder(ring, top, up, down)).is_zero():

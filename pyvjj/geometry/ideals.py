@@ -125,7 +125,7 @@ class Ideal:
 
     def eliminate(self, *spinors: Spinorial) -> "Ideal":
         """The ideal of those members that can be written without some spinors, such as "λ5" and "λ~6"."""
-        variables = []
+        variables: list[Polynomial] = []
         for spinor in spinors:
             members = self._components(spinor, self._deadline())
             if not members or not all(member in self._ring.context.gens() for member in members):

@@ -36,7 +36,8 @@ def vanishing_at(
     """Spinors, brackets, short chains and differences of invariants, in that order, with their components."""
     for tree in _vanishing_trees(ring, point, generator):
         with contextlib.suppress(InputError):  # it is not in the ring of one decay current
-            if members := ring.components(tree, deadline):
+            # A tree may vanish only through the absent spinors, which were drawn at random.
+            if (members := ring.components(tree, deadline)) and all(vanishes(member, point) for member in members):
                 yield to_text(tree), members
 
 

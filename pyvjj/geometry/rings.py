@@ -159,7 +159,7 @@ def ideal_text(polynomials: Iterable[Polynomial]) -> str:
 
 
 def is_homogeneous(polynomial: Polynomial) -> bool:
-    return polynomial.is_zero() or sum(polynomial.monomial(len(polynomial) - 1)) == polynomial.total_degree()
+    return bool(polynomial.is_zero() or sum(polynomial.monomial(len(polynomial) - 1)) == polynomial.total_degree())
 
 
 def primitive(polynomial: Polynomial) -> Polynomial:

@@ -148,7 +148,8 @@ def build_table(deadline: Deadline) -> str:
         rows[f"T_{len(rows) + 1}"] = row
     return (
         '{\n"format": "pyvjj-decompositions", "version": 1,\n"source": "scripts/build_two_loop_table.py",\n'
-        f'"ideals": {_lines(rows)},\n"primes": {_lines(primes)},\n"undecided": {json.dumps(undecided, ensure_ascii=False)}\n}}\n'
+        f'"ideals": {_lines(rows)},\n"primes": {_lines(primes)},\n'
+        f'"undecided": {json.dumps(undecided, ensure_ascii=False)}\n}}\n'
     )
 
 

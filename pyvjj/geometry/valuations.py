@@ -44,7 +44,7 @@ def valuation(equations: Equations, tree: Tree, field: Field, orders: Orders, se
 def _value(tree: Tree, point: Points, seed: int) -> Any:
     field = point.field
     with field.scope():
-        spinors = [field.random(np.random.default_rng([seed, 0xFF]), (2, 2)), *point.spinors[0]]
+        spinors: list[Any] = [field.random(np.random.default_rng([seed, 0xFF]), (2, 2)), *point.spinors[0]]
         try:
             return fold(
                 tree,

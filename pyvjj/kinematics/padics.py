@@ -63,10 +63,10 @@ class PAdic:
         return self._new(-self.unit, self.valuation, self.precision)
 
     def __sub__(self, other: Any) -> "PAdic":
-        return self + -other
+        return self.__add__(-other)
 
     def __rsub__(self, other: Any) -> "PAdic":
-        return -self + other
+        return (-self).__add__(other)
 
     def __mul__(self, other: Any) -> "PAdic":
         factor = self._coerce(other)
@@ -87,7 +87,7 @@ class PAdic:
         return self * self._coerce(other) ** -1
 
     def __rtruediv__(self, other: Any) -> "PAdic":
-        return self**-1 * other
+        return self._coerce(other) / self
 
     def __eq__(self, other: object) -> bool:
         """Equal in every digit that both know."""

@@ -143,7 +143,8 @@ def _hadronic_trials(
     jets = np.where(generator.random((size, 1, 1)) < 0.5, jets, jets[:, ::-1])
 
     spread = mass * max(width, 1e-3 * mass)
-    angles = generator.uniform(*np.arctan(mass**2 * (np.array([0.75, 1.25]) ** 2 - 1) / spread), size)
+    lowest, highest = np.arctan(mass**2 * (np.array([0.75, 1.25]) ** 2 - 1) / spread)
+    angles = generator.uniform(lowest, highest, size)
     s56 = mass**2 + spread * np.tan(angles)
     recoil = -jets[:, :, 1:3].sum(axis=1)
     transverse_mass = np.sqrt(s56 + (recoil**2).sum(axis=1))

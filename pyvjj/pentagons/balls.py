@@ -55,7 +55,7 @@ def _hub(variant: int, noisy: bool) -> tuple[States, Doubles]:
 def _from_hub(target: Doubles, variant: int, tolerance: float, noisy: bool) -> tuple[States, States, float]:
     starts, start_errors = _hub(variant, noisy)
     origins = np.arange(len(start_errors))
-    states, errors = carry(starts, origins, target[:, None].repeat(len(origins), axis=1) + 0j, tolerance)
+    states, errors = carry(starts, origins, target[:, None].repeat(len(origins), axis=1).astype(complex), tolerance)
     return *functions_and_roots(states), float(errors[0] + start_errors[0])
 
 

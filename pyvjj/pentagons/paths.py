@@ -35,6 +35,7 @@ from pyvjj.support.jit import kernel
 
 Doubles = NDArray[np.float64]
 States = NDArray[np.complex128]
+Index = int | np.int64
 
 _ROOT_COUNT = FUNCTIONS - ROOTS
 # After the patient attempts, rounding is what limits the result, and the tolerance doubles with each further one.
@@ -53,7 +54,7 @@ class Scratch(NamedTuple):
 
 
 @compiled
-def _copy(source: Array, source_start: int, target: Array, target_start: int, count: int) -> None:
+def _copy(source: Array, source_start: Index, target: Array, target_start: Index, count: Index) -> None:
     for index in range(2 * count):
         put(target, 2 * target_start + index, get(source, 2 * source_start + index))
 
@@ -191,7 +192,7 @@ def _carry(
 
 def _logarithm(variables: States) -> States:
     """With the phase in [0, π], whatever the sign of a zero imaginary part."""
-    return np.log(np.abs(variables)) + 1j * np.abs(np.angle(variables))  # type: ignore[no-any-return]
+    return np.log(np.abs(variables)) + 1j * np.abs(np.angle(variables))
 
 
 def carry(starts: States, origins: NDArray[np.int64], targets: States, tolerance: float) -> tuple[States, Doubles]:
@@ -207,6 +208,11 @@ def carry(starts: States, origins: NDArray[np.int64], targets: States, tolerance
     # The functions grow as the fourth power of the logarithms, and their errors with them.
     growth = 1.0 + (np.maximum(np.abs(here.real), np.abs(there.real)).max(axis=1) / 5.0) ** MAX_WEIGHT
     slots, integrals = stored(parts)["counts"]
+    before, after, directions, roots, sums = (
+        np.zeros((*lead, 2 * count)) for count in (size, size, ROOTS, _ROOT_COUNT, integrals)
+    )
+    work, root_lines = aligned((*lead, slots * 2 * NODES[parts])), np.flatnonzero(found.instructions[:, 0] == ROOT)
+    scratch = Scratch(work, before, after, directions, roots, sums, root_lines)
     _carry(
         np.ascontiguousarray(starts).view(np.float64).reshape(*lead, -1),
         origins,
@@ -215,8 +221,6 @@ def carry(starts: States, origins: NDArray[np.int64], targets: States, tolerance
         states.view(np.float64).reshape(*lead, -1),
         errors,
         *found,
-        aligned((*lead, slots * 2 * NODES[parts])),
-        *(np.zeros((*lead, 2 * count)) for count in (size, size, ROOTS, _ROOT_COUNT, integrals)),
-        np.flatnonzero(found.instructions[:, 0] == ROOT),
+        *scratch,
     )
     return states, errors + _ROUNDING[parts] * growth

@@ -47,7 +47,7 @@ _NODES_ROW, _WEIGHTS_ROW, _TAIL_ROWS, _INTEGRAL_ROWS = 0, 1, 2, 4
 
 @inlined
 def offset(work: Array, slot: int, block: int) -> int:
-    return (slot * block_count(work) + block) * (2 * LANES)
+    return (slot * block_count(work) + block) * (2 * LANES)  # type: ignore[no-any-return]
 
 
 @inlined

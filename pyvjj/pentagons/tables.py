@@ -90,7 +90,8 @@ def _build(parts: int) -> Arrays:
     program, functions = letter_program(), system().functions
     place = {name: FUNCTIONS + index for name, index in system().index.items()}
     first_slot = max(place[function.name] for function in functions if function.weight < MAX_WEIGHT) + 1
-    layout, rows, groups = [first_slot], [], []
+    layout, rows = [first_slot], []
+    groups: list[tuple[int, int]] = []
     terms: list[tuple[int, Fraction]] = []
 
     def add_row(target: int, differential: _Terms) -> None:
@@ -117,7 +118,11 @@ def _build(parts: int) -> Arrays:
     *partial, weights = rule.integrals.transpose().tolist()
     rule_rows = [rule.nodes, weights, *rule.tail.transpose().tolist(), *zip(*partial, strict=True)]
     # Only the branch of a root matters at a start.
-    base = [*((value, 0) for value in system().base_point), *BASE_BRANCHES, *(f.base_value for f in functions)]
+    base: list[Any] = [
+        *((value, 0) for value in system().base_point),
+        *BASE_BRANCHES,
+        *(f.base_value for f in functions),
+    ]
     return {
         "layout": np.array(layout),
         "constants": np.array(

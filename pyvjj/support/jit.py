@@ -111,7 +111,8 @@ def _fingerprint(value: Any, seen: set[int]) -> list[object]:
     ):
         return []
     seen.add(id(value))
-    names, codes = [], [value.__code__]
+    names: list[str] = []
+    codes = [value.__code__]
     for code in codes:
         names += code.co_names
         codes += [constant for constant in code.co_consts if isinstance(constant, types.CodeType)]

@@ -14,7 +14,7 @@ _HEADER = "(* pyvjj-export, version 1. From the ancillary files of arXiv:2503.10
 
 
 def export_amplitudes(data: PublishedData, amplitudes: Sequence[str], folder: Path, dialect: str) -> list[Path]:
-    texts = {}
+    texts: dict[str, str] = {}
     for amplitude in amplitudes:
         if amplitude not in SPACE_OF:
             raise InputError(f"no amplitude is named {amplitude!r}: choose from {', '.join(SPACE_OF)}")

@@ -28,8 +28,8 @@ PARITY = np.array([1, -1, -1, -1])
 
 def numbers(channel, momenta, mu=70.0, **options):
     """[point, the five coefficients and the Born]."""
-    result = hard_function(channel, momenta, mu=mu, **options)
-    assert np.all(result.error < 1e-6)
+    result = hard_function(channel, momenta, mu=mu, tolerance=1e-8, **options)
+    assert np.all(result.error < 1e-8)
     return np.stack([*result.coefficients.values(), result.born], axis=-1)
 
 

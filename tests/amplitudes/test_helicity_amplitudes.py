@@ -25,7 +25,7 @@ GENERATING = {
 def test_the_generating_remainders_are_the_published_ones(shared):
     published = json.loads((shared / "reference" / "remainders.json").read_text())
     for name, arguments in GENERATING.items():
-        orders = partial_remainder(*arguments, np.array(published["momenta"], float), mu=1).orders
+        orders = partial_remainder(*arguments, np.array(published["momenta"], float), mu=1, tolerance=1e-10).orders
         for key, parts in published["remainders"][name].items():
             loops, power = map(int, key.split(","))
             found = orders[loops, power] / (orders[0, 0] if loops else 1)
@@ -59,7 +59,7 @@ def test_charge_conjugation_reverses_every_partial_remainder(partons):
 
 @pytest.mark.parametrize(("channel", "colours"), [("u g -> g d e+ ve", 27), ("u u -> u u e+ e-", 9)])
 def test_the_amplitudes_square_to_the_hard_function(channel, colours):
-    amplitudes = helicity_amplitudes(channel, MOMENTA, mu="m56")
+    amplitudes = helicity_amplitudes(channel, MOMENTA, mu="m56", tolerance=1e-7)
     tree, loop = (
         np.array([amplitude.orders[order] for amplitude in amplitudes.values()]) for order in ((0, 0), (1, 0))
     )

@@ -18,7 +18,7 @@ GLUONS = "u d~ -> g g e+ ve"
 
 
 def with_recoil(transverse):
-    """⟨1|3+4|2] vanishes with the boson's transverse momentum. That is a pole of the bases, and not of their sum."""
+    """⟨1|3+4|2] vanishes with the boson's transverse momentum. That is a pole of the bases; their sum has only logs."""
     final = np.array([[30, 4, 10], [-30 - transverse, -4, 22], [41, 9, -17], [-41 + transverse, -9, -8]])
     final = np.column_stack([np.linalg.norm(final, axis=1), final])
     energy, pz = final.sum(axis=0)[[0, 3]]
@@ -31,11 +31,12 @@ def two_loop(result):
 
 def test_each_precision_takes_over_where_the_last_one_fails():
     channel = "u d~ -> s s~ e+ ve"
-    result = hard_function(channel, [with_recoil(size) for size in (3, 2e-3, 1e-3, 1e-8)], mu=50, tolerance=1e-5)
-    assert list(result.digits) == [16, 32, 32, 45]
-    assert list(result.status) == ["ok"] * 4
-    _, far, near, nearest = two_loop(result)
-    assert nearest == pytest.approx(2 * near - far, rel=1e-6)
+    sizes = 3, 1e-4, 1e-5, 1e-6, 1e-8
+    result = hard_function(channel, list(map(with_recoil, sizes)), mu=50, tolerance=1e-5)
+    assert list(result.digits) == [16, 32, 32, 32, 45]
+    assert list(result.status) == ["ok"] * 5
+    parabola = np.polynomial.Polynomial.fit(np.log(sizes[1:4]), two_loop(result)[1:4], 2)
+    assert two_loop(result)[4] == pytest.approx(parabola(np.log(sizes[4])), rel=2e-5)
 
 
 def test_without_the_rescue_the_point_is_flagged():
@@ -45,7 +46,7 @@ def test_without_the_rescue_the_point_is_flagged():
     assert result.error[0] < 1e-2 < result.error[1]
 
 
-def test_a_point_on_a_spurious_pole_is_flagged():
+def test_a_point_on_a_pole_of_the_bases_is_flagged():
     with pytest.warns(PyvjjWarning, match="marked unstable"):
         result = hard_function(GLUONS, with_recoil(0), mu=50)
     assert result.status == "unstable"
@@ -53,10 +54,15 @@ def test_a_point_on_a_spurious_pole_is_flagged():
 
 
 def test_single_amplitudes_are_rescued_too():
-    far, near = (helicity_amplitudes(GLUONS, with_recoil(size), mu=50) for size in (2e-2, 1e-2))
-    for key, amplitude in near.items():
-        assert amplitude.status == "ok"
-        assert amplitude.orders[2, 0] == pytest.approx(far[key].orders[2, 0], rel=2e-2)
+    point = with_recoil(1e-3)
+    with pytest.warns(PyvjjWarning, match="marked unstable"):
+        helicity_amplitudes(GLUONS, point, mu=50, rescue=False)
+    amplitudes = helicity_amplitudes(GLUONS, point, mu=50).values()
+    assert all(amplitude.status == "ok" for amplitude in amplitudes)
+    tree, one, two = (np.array([each.orders[loops, 0] for each in amplitudes]) for loops in range(3))
+    expected = hard_function(GLUONS, point, mu=50).coefficients[2, 0]
+    square = (2 * (tree.conj() * two).real + abs(one) ** 2).sum() / (abs(tree) ** 2).sum()
+    assert 9 / 4 * square == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("channel", [GLUONS, "u d -> u d e+ e-", "e+ e- -> u u~ d d~"])

@@ -17,13 +17,13 @@ def test_the_published_files_pass(data, name):
     ("name", "file", "change"),
     [
         ("weights", "qggqll/mhv/coeff_10.tex", lambda text: text.replace("⟨36⟩", "⟨26⟩", 1)),
-        ("weights", "qggqll/mhv/coeff_0.tex", lambda text: text.replace("}{", "}{s_{123}", 1)),
-        ("poles", "qggqll/mhv/coeff_10.tex", lambda text: text.replace("}{", "s_{12}}{s_{15}", 1)),
+        ("weights", "qggqll/mhv/coeff_0.tex", lambda text: text.replace("}{⟨", "}{s_{123}⟨", 1)),
+        ("poles", "qggqll/mhv/coeff_10.tex", lambda text: text.replace("}{⟨", "s_{12}}{s_{15}⟨", 1)),
         ("bases", "qggqll/mhv/basis.txt", lambda text: text.replace("'coeff_1'", "'coeff_0'")),
         (
             "helicity-spaces",
             "qQQqll/nmhv/quarkspm_2L_Nf1",
-            lambda text: text.replace(text.split("\n")[0], f"{text.split()[0]} {text.split()[1]} 12345", 1),
+            lambda text: text.replace("141 892 0", "100 0 1\n139 1 1\n141 2 1"),
         ),
         ("trees", "qggqll/mhv/gluonspp_tree", lambda text: text.replace("-1", "1", 1)),
         ("trees", "qggqll/mhv/coeff_0.tex", lambda text: text.replace("frac{1", "frac{2")),

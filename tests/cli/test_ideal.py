@@ -29,7 +29,7 @@ TWO_LOOP = "<2|3|5+6|1|2]-<3|4|5+6|1|3]"
         (["equal", "<12>", "Δ_12|34|56", "--with", "<12>", "--with", "(s_34-s_56)^2"], "equal", True),
         (["combine", "quotient", "<12>", "<13>", "--with", "<23>"], "generators", ["|1⟩"]),
         (["combine", "product", "<12>", "--with", "<13>"], "generators", ["⟨12⟩⟨13⟩"]),
-        (["eliminate", "<12>", "[34]", "--spinor", "λ~3"], "generators", ["⟨12⟩"]),
+        (["eliminate", "<12>", "[34]", "--spinor", "λ~3"], "generators", ["⟨12⟩", "|1⟩[14]+|2⟩[24]-|5⟩[45]-|6⟩[46]"]),
         (["relabel", "<12>", "--permutation", "432165", "--conjugate"], "generators", ["[34]"]),
     ],
 )

@@ -25,7 +25,7 @@ def test_operations(each_singular):
 
 def test_elimination_gives_the_relation_of_the_smaller_ring(each_singular):
     assert "⟨6|1+2+3+4|5]" in Ideal(decay_current=True)
-    assert Ideal("λ~5", "⟨12⟩").eliminate("λ~5", "λ5") == Ideal("⟨12⟩", "⟨0|1+2+3+4+6|0]")
+    assert Ideal("⟨12⟩", "[34]").eliminate("λ~3") == Ideal("⟨12⟩", "|1+2+5+6|4]")
     with pytest.raises(InputError, match="no single spinor"):
         P_1.eliminate("⟨12⟩")
 

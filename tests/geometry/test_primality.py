@@ -44,7 +44,7 @@ def test_all_56_are_certified_in_a_random_labelling(each_singular):
 
 def test_the_other_ideals_of_the_appendix_are_not_prime():
     rows = {name: row for name, row in TABLE.rows.items() if len(row.components) > 1 or row.also_equals}
-    assert len(rows) == 23
+    assert len(rows) == 24
     assert {name: verdict(row.generators) for name, row in rows.items()} == dict.fromkeys(rows, "not prime")
 
 
@@ -61,7 +61,8 @@ def test_the_other_ideals_of_the_appendix_are_not_prime():
         (["s_123-s_456", "⟨12⟩"], {}, "prime"),
         (["Δ_12|34|56"], {}, "prime"),
         (["⟨12⟩+[12]", "⟨34⟩"], {}, "prime"),  # needs general slices
-        (["⟨12⟩", "⟨34⟩", "[56]"], {}, "prime"),
+        (["⟨12⟩", "⟨34⟩", "[56]"], {}, "not prime"),  # three massless momenta, which sum to zero in two ways
+        (["⟨12⟩", "[12]", "⟨34⟩"], {}, "prime"),
         (["⟨12⟩", "⟨13⟩", "⟨23⟩"], {"legs": 7}, "prime"),
         (["⟨12⟩", "⟨13⟩", "⟨23⟩"], {"legs": 5}, "not prime"),
         (["⟨12⟩"], {"legs": 4}, "not prime"),
@@ -216,8 +217,8 @@ def test_a_certificate_with_one_entry_changed_is_refused(kind):
     ]
     for path in [path for index, path in enumerate(paths) if "matrix" not in path or index % 17 == 0]:
         assert check_certificate(changed(original, path)), path
-        # The mathematics refuses it too, not only the digest.
-        if path[-1] != "digest":
+        # The mathematics refuses it too, not only the digest; but this witness is one in other rings too.
+        if path[-1] != "digest" and not (kind == "witness" and path[-1] in ("legs", "decay_current")):
             assert check_certificate(sealed(changed(original, path))), path
 
 

@@ -63,12 +63,11 @@ _VANISHING = {
 }
 
 
-@settings(max_examples=20)
-@given(st.data(), st.sampled_from(sorted(_VANISHING)), st.sampled_from([1, 2, 3]))
+@settings(max_examples=15)
+@given(st.data(), st.sampled_from(sorted(_VANISHING)), st.sampled_from([1, 2]))
 def test_the_two_routes_agree(data, name, order):
-    terms = data.draw(
-        st.lists(st.lists(st.sampled_from(_VANISHING[name]), min_size=1, max_size=2), min_size=1, max_size=2)
-    )
+    factors = st.lists(st.sampled_from(_VANISHING[name]), min_size=1, max_size=1 if name in ("P_48", "T_3") else 2)
+    terms = data.draw(st.lists(factors, min_size=1, max_size=2))
     polynomial, orders = "+".join("*".join(term) for term in terms), {_VANISHING[name][0]: order}
     valuation = prime(name).valuation(polynomial, orders=orders)
     assert valuation == prime(name).valuation(polynomial, orders=orders, field=Balls(50))

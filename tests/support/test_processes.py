@@ -35,7 +35,8 @@ def test_a_time_limit_ends_the_child_and_its_descendants():
 
 
 def test_the_child_ends_when_its_parent_is_killed():
-    code = "from pyvjj.support.processes import Child; c = Child(['sleep', '600']); print(c.process.pid, flush=True); input()"
+    code = "from pyvjj.support.processes import Child\n"
+    code += "child = Child(['sleep', '600']); print(child.process.pid, flush=True); input()"
     with subprocess.Popen([sys.executable, "-c", code], stdin=subprocess.PIPE, stdout=subprocess.PIPE) as parent:
         pid = int(parent.stdout.readline())
         os.kill(pid, 0)

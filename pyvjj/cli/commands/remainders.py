@@ -60,7 +60,8 @@ def command(point: Path, mu: str, digits: int | None, over_tree: bool, data: Pat
     for index, (rows, row_errors) in enumerate(zip(values.tolist(), errors.tolist(), strict=True)):
         lines = [] if file.is_single else [f"point {index + 1}"]
         for name, *columns in zip(AMPLITUDES, rows, row_errors, strict=True):
-            lines += [f"{name}  {key}  {_text(*entry, digits)}" for key, *entry in zip(keys, *columns, strict=True)]
+            entries = zip(keys, *columns, strict=True)
+            lines += [f"{name}  {key}  {_text(value, error, digits)}" for key, value, error in entries]
         click.echo("\n".join(lines))
 
 

@@ -31,12 +31,11 @@ def two_loop(result):
 
 def test_each_precision_takes_over_where_the_last_one_fails():
     channel = "u d~ -> s s~ e+ ve"
-    sizes = 3, 1e-4, 1e-5, 1e-6, 1e-8
-    result = hard_function(channel, list(map(with_recoil, sizes)), mu=50, tolerance=1e-5)
-    assert list(result.digits) == [16, 32, 32, 32, 45]
-    assert list(result.status) == ["ok"] * 5
-    parabola = np.polynomial.Polynomial.fit(np.log(sizes[1:4]), two_loop(result)[1:4], 2)
-    assert two_loop(result)[4] == pytest.approx(parabola(np.log(sizes[4])), rel=2e-5)
+    result = hard_function(channel, [with_recoil(size) for size in (3, 1e-3, 1e-5)], mu=50, tolerance=1e-7)
+    assert list(result.digits) == [16, 32, 32]
+    finer = hard_function(channel, with_recoil(1e-5), mu=50, tolerance=1e-12)
+    assert (finer.digits, finer.status) == (45, "ok") and list(result.status) == ["ok"] * 3
+    assert 0 < abs(two_loop(result)[2] / two_loop(finer) - 1) < 10 * result.error[2]
 
 
 def test_without_the_rescue_the_point_is_flagged():

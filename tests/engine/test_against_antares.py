@@ -10,14 +10,13 @@ from pyvjj.engine.evaluate import evaluate
 from pyvjj.parsers.expressions import parse_expression, parse_expressions
 from pyvjj.parsers.printers import to_sam, to_tex
 from pyvjj.parsers.sources import read_source
-from tests.peers import shared_point
+from tests.peers import agrees_with_antares, shared_point, six_point_files
 from tests.strategies import values
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 SPACES = {"gluons_mhv": "qggqll.mhv", "gluons_nmhv": "qggqll.nmhv", "quarks_nmhv": "qQQqll.nmhv"}
 FIVE_POINT = ["ggggg/all_plus", "ggggg/single_minus", "ggggg/mhv", "uubggg/single_minus", "uubggg/mhv", "uubddbg/mhv"]
-SIX_POINT = ["pppppp", "pppppm", "ppppmm", "pppmpm", "ppmppm", "pppmmm", "ppmpmm", "pmpmpm"]
 
 
 @pytest.fixture(scope="module")
@@ -40,14 +39,11 @@ def test_five_point_bases_equal_antares(folder):
     assert values(trees, ours)[0].tolist() == list(map(int, expected))
 
 
-@pytest.mark.parametrize("helicities", SIX_POINT)
-def test_six_point_files_equal_antares(helicities):
-    theirs, ours = shared_point(6)
-    paths = sorted((files("antares_results") / "jjjj" / "gggggg" / helicities).glob("*.tex"))
-    assert paths
-    for path in paths:
-        expected = [int(form(theirs)) for form in LoadResults(path.with_suffix(""), multiplicity=6)[0]]
-        assert values(read_source(path), ours)[0].tolist() == expected, path.name
+def test_six_point_files_equal_antares():
+    """antares needs minutes for the long ones: `python -m benchmarks.six_point_files` compares them all."""
+    paths = [path for path in six_point_files() if path.stat().st_size < 20_000]
+    assert len(paths) > 150
+    assert [path for path in paths if not agrees_with_antares(path)] == []
 
 
 @pytest.mark.parametrize("space", ["gluons_mhv", "quarks_nmhv"])

@@ -15,10 +15,9 @@ from pyvjj.errors import InputError
 from pyvjj.reconstruction.images import Image
 from pyvjj.reconstruction.memory import usable_bytes
 from pyvjj.reconstruction.modular import Residues
-from pyvjj.reconstruction.subtraction.alphabet import Alphabet
+from pyvjj.reconstruction.subtraction.alphabet import Alphabet, Grade
 from pyvjj.reconstruction.subtraction.terms import Term
 from pyvjj.support.files import write_bytes
-from pyvjj.support.permutations import permutation_images
 
 FORMAT, VERSION = "pyvjj-reconstruction-checkpoint", 1
 
@@ -46,7 +45,7 @@ class State:
             for number, product, group in terms
         ]
 
-    def get_terms(self, alphabet: Alphabet) -> list[Term]:
+    def get_terms(self, alphabet: Alphabet, grade: Grade) -> list[Term]:
         terms = []
         try:
             for term in self.terms:
@@ -55,9 +54,10 @@ class State:
                     if name not in alphabet.names:
                         raise InputError(f"{self.source} was made with other candidate factors; {_ADVICE}")
                     product[alphabet.names.index(name)] = exponent
-                group = tuple(
-                    Image(permutation_images(order), bool(bar), int(sign)) for order, bar, sign in term["images"]
-                )
+                group = tuple(Image(tuple(order), bool(bar), int(sign)) for order, bar, sign in term["images"])
+                legs = list(range(1, alphabet.legs + 1))
+                if alphabet.grade(product) != grade or any(sorted(image.permutation) != legs for image in group):
+                    raise ValueError
                 terms.append(Term(Fraction(*term["coefficient"]), product, group))
         except InputError:
             raise

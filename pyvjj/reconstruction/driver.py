@@ -80,7 +80,8 @@ def reconstruct(
     `padic_digits` it gets p-adic points instead. An `Expression` is one. Its poles must be among `factors`: by default
     the paper's 44, or at other than six legs the brackets and short chains. `effort` is the number of rounds spent on
     shortening the first formula, which take no samples. The folder `checkpoint` keeps the samples and terms, and a
-    second call resumes from it. `time_limit` is in seconds for each function.
+    second call resumes from it. `time_limit` is in seconds for each function; once there is a formula, it only ends
+    the shortening.
     """
     given = [black_box] if callable(black_box) else black_box
     if not isinstance(given, Sequence) or not all(map(callable, given)):

@@ -14,6 +14,7 @@ from pyvjj.reconstruction.wording import Progress, counted
 def last_resort(subtraction: Subtraction, progress: Progress) -> Step:
     """A large fit on a pole, if that is smaller than the partial fractions of all that is left; else those."""
     unknowns = plan_ansaetze(*_examine(subtraction.remainder))[-1].size
+    progress(f"no small guess fits: widening to {unknowns:,} unknowns")
     if step := subtraction.step(unknowns):
         return step
     terms = partial_fraction_terms(subtraction.remainder, progress)

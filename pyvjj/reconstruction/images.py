@@ -39,3 +39,16 @@ def keeping_weights(weights: tuple[int, ...]) -> Iterator[Image]:
         if not conjugate or sorted(weights) == sorted(-weight for weight in weights):
             images = (Image(order, conjugate, 1) for order in itertools.permutations(range(1, len(weights) + 1)))
             yield from (image for image in images if image.keeps(weights))
+
+
+def group_within(images: set[Image], legs: int, max_order: int) -> Group:
+    """A group of some of the images, to which no other can be added within that order."""
+    identity = {Image.identity(legs)}
+    group, allowed = identity, images | identity
+    for image in sorted(images):
+        larger, new = group, {image} - group
+        while new and new <= allowed and len(larger) + len(new) <= max_order:
+            larger = larger | new
+            new = {one.after(two) for one in larger for two in larger} - larger
+        group = group if new else larger
+    return tuple(sorted(group - identity))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pyvjj.errors import InputError, ReconstructionError
+from pyvjj.errors import InputError, ReconstructionError, TimeLimitError
 from pyvjj.reconstruction import checkpoints
 from pyvjj.reconstruction.black_box import BlackBox, Sampler, tree_box
 from pyvjj.reconstruction.checkpoints import State
@@ -57,7 +57,7 @@ class Run:
         self.sampler.samples += identity.samples
         remainder = examine(self.sampler, self.settings.factors, self.settings.seed)
         alphabet = remainder.alphabet
-        terms = self.state.get_terms(alphabet)
+        terms = self.state.get_terms(alphabet, remainder.grade)
         try:
             if not remainder.is_zero:
                 terms = self._find(remainder, terms)
@@ -80,12 +80,19 @@ class Run:
             self._verify(alphabet, terms)
             state.is_complete, state.values = True, {}
             state.set_terms(alphabet, terms)
-        shortening = Shortening(alphabet, grade, self.settings.seed, self._tick)
-        while state.rounds < self.settings.effort and len(terms) > 1:
-            terms = shortening.round(terms, state.rounds)
+        return self._shorten(Shortening(alphabet, grade, self.settings.seed, self._tick), alphabet, terms)
+
+    def _shorten(self, shortening: Shortening, alphabet: Alphabet, terms: list[Term]) -> list[Term]:
+        state, effort = self.state, self.settings.effort
+        while state.rounds < effort and len(terms) > 1:
+            try:
+                terms = shortening.round(terms, state.rounds)
+            except TimeLimitError as error:
+                self.progress(f"shortening ends early: {error}")
+                break
             state.rounds += 1
             state.set_terms(alphabet, terms)
-            self.progress(f"shortening, round {state.rounds} of {self.settings.effort}: {counted(len(terms), 'term')}")
+            self.progress(f"shortening, round {state.rounds} of {effort}: {counted(len(terms), 'term')}")
         return terms
 
     def _subtract(self, remainder: Remainder, known: list[Term]) -> list[Term]:

@@ -1,5 +1,7 @@
 """Black boxes for the tests."""
 
+from pathlib import Path
+
 import numpy as np
 
 from pyvjj.kinematics.fields import FiniteField
@@ -10,6 +12,9 @@ from pyvjj.reconstruction.black_box import tree_box
 # The toy space of section 3 of the paper.
 FIRST = "⟨46⟩^2[12]/(⟨56⟩⟨4|1+2|3]s_123)"
 SECOND = "⟨46⟩^2⟨4|1+3|2][13][12]/([23]⟨56⟩⟨4|2+3|1]⟨4|1+2|3]s_123)"
+
+SUM = "s_12/s_123^2 + 3/7 s_13^2/(s_234 Δ_12|34|56) - 5 s_14/(s_23 s_123)"
+SAMPLE = Path(__file__).parent.parent / "samples" / "reconstruction.checkpoint"  # of SUM, after one subtraction
 
 
 def box_of(*expressions):

@@ -9,10 +9,11 @@ from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.kinematics.points import Points
 from pyvjj.reconstruction.black_box import Sampler, succeeded
 from pyvjj.reconstruction.denominators import Denominators
-from pyvjj.reconstruction.images import Image, keeping_weights
+from pyvjj.reconstruction.images import Image, group_within, keeping_weights
 from pyvjj.reconstruction.modular import Residues
 
-_BATCH = 5000  # relabellings at a time
+_MAX_ORDER = 24  # each member adds to the cost of a fit
+_MAX_RELABELLINGS = 10_080  # all those of seven legs
 
 
 class Symmetry(NamedTuple):
@@ -28,7 +29,7 @@ class Symmetry(NamedTuple):
 
 
 def find_symmetries(sampler: Sampler, denominators: Denominators, prime: int = DEFAULT_PRIME) -> list[Symmetry]:
-    """The group of a box with one component, the identity first.
+    """A group of a box with one component, the identity first.
 
     The box is sampled only for the relabellings that keep its weights and permute the factors of its denominator.
     """
@@ -39,19 +40,18 @@ def find_symmetries(sampler: Sampler, denominators: Denominators, prime: int = D
     poles = denominators.poles[0]
     present = np.flatnonzero(poles).tolist()
     index_of = {(int(squares[index]), int(poles[index])): index for index in present}
-    found, relabellings = [], keeping_weights(grading.weights)
-    while batch := list(itertools.islice(relabellings, _BATCH)):
-        moved = denominators.factors.evaluate(_moved(point, batch)) ** 2 % prime
-        for image, values in zip(batch, moved.tolist(), strict=True):
-            targets = {index: index_of.get((values[index], int(poles[index])), -1) for index in present}
-            if sorted(targets.values()) == present:
-                found.append(Symmetry(image, tuple(targets.get(index, index) for index in range(len(poles)))))
-    signs = _signs(sampler, [each.image for each in found], prime)
-    found = [
-        each._replace(image=each.image._replace(sign=sign)) for each, sign in zip(found, signs, strict=True) if sign
-    ]
-    again = _signs(sampler, [each.image for each in found], prime)
-    return [each for each, sign in zip(found, again, strict=True) if sign == each.image.sign]
+    found, images = {}, list(itertools.islice(keeping_weights(grading.weights), _MAX_RELABELLINGS))
+    moved = denominators.factors.evaluate(_moved(point, images)) ** 2 % prime
+    for image, values in zip(images, moved.tolist(), strict=True):
+        targets = {index: index_of.get((values[index], int(poles[index])), -1) for index in present}
+        if sorted(targets.values()) == present:
+            found[image] = tuple(targets.get(index, index) for index in range(len(poles)))
+    signs, again = (_signs(sampler, list(found), prime) for _ in range(2))
+    signed = {
+        image._replace(sign=sign) for image, sign, same in zip(found, signs, again, strict=True) if sign == same != 0
+    }
+    group = Image.identity(sampler.legs), *group_within(signed, sampler.legs, _MAX_ORDER)
+    return [Symmetry(image, found[image._replace(sign=1)]) for image in group]
 
 
 def _moved(point: Points, images: list[Image]) -> Points:

@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 
-from pyvjj.reconstruction.images import Group, Image, keeping_weights
+from pyvjj.reconstruction.images import Group, Image, group_within, keeping_weights
 from pyvjj.reconstruction.subtraction.remainder import Remainder
 
 _MAX_RELABELLINGS = 200
@@ -29,16 +29,6 @@ def _relabellings(weights: tuple[int, ...], decay_current: bool) -> tuple[Image,
 
 def residue_group(remainder: Remainder, pole: int) -> Group:
     """A group under which the remainder and its images agree to leading order on the pole."""
-    identity = Image.identity(remainder.alphabet.legs)
-    found = {identity}
-    for relabelling in _relabellings(remainder.grade[1:], remainder.alphabet.decay_current):
-        if sign := remainder.residue_sign(pole, relabelling):
-            found.add(relabelling._replace(sign=sign))
-    group = {identity}
-    for image in sorted(found):
-        larger = group | {image}
-        while len(larger) <= _MAX_ORDER and (new := {one.after(two) for one in larger for two in larger} - larger):
-            larger |= new
-        if larger <= found and len(larger) <= _MAX_ORDER:
-            group = larger
-    return tuple(sorted(group - {identity}))
+    images = _relabellings(remainder.grade[1:], remainder.alphabet.decay_current)
+    signed = (image._replace(sign=remainder.residue_sign(pole, image)) for image in images)
+    return group_within({image for image in signed if image.sign}, remainder.alphabet.legs, _MAX_ORDER)

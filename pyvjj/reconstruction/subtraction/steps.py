@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyvjj.reconstruction.images import Group
+from pyvjj.reconstruction.memory import require_system
 from pyvjj.reconstruction.products import Exponents
 from pyvjj.reconstruction.subtraction.dictionary import dictionary_for, distinct, products_of, with_cancellations
 from pyvjj.reconstruction.subtraction.fitting import MAX_SEARCH_RANK, Candidates, Target
@@ -89,6 +90,7 @@ class Subtraction:
     def _fit(self, guess: Guess, others: list[Guess], group: Group) -> Step | None:
         """An exact fit in a basis, and then a search for fewer terms that give the same."""
         remainder, alphabet, pole = self.remainder, self.alphabet, guess.pole
+        require_system(guess.unknowns, guess.unknowns)
         order = 0 if pole is None else int(remainder.denominator[pole])
         target = Target(alphabet, partial(remainder.equations, pole), remainder.prime, pole, order)
         products = within(alphabet, alphabet.basis(guess.grade) + guess.prefactor, group, remainder.denominator)

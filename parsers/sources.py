@@ -87,10 +87,6 @@ def parse_basis(text_of: Callable[[str], str], folder: str, *, legs: int = 6, ex
     return Basis(list(generators.values()), functions)
 
 
-def read_basis(folder: str | os.PathLike[str], *, legs: int = 6, exact: bool = False) -> Basis:
-    return parse_basis(lambda name: read_text(Path(folder, name)), str(folder), legs=legs, exact=exact)
-
-
 @dataclass(frozen=True)
 class Source:
     """The texts of a source, read but not yet parsed: they are the key to its compiled form."""

@@ -7,12 +7,11 @@ import shutil
 import sys
 from pathlib import Path
 
-import click
 import nbclient
 import nbformat
 import pytest
 
-from pyvjj.cli.main import main
+from tests.test_public_api import commands
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -49,16 +48,7 @@ def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
     assert page == PAGES[0] or f"(docs/{page.name})" in PAGES[0].read_text("utf-8")
 
 
-def commands(group, path=()):
-    context = click.Context(group)
-    for name in group.list_commands(context):
-        command = group.get_command(context, name)
-        yield (*path, name), command
-        if isinstance(command, click.Group):
-            yield from commands(command, (*path, name))
-
-
-@pytest.mark.parametrize("path", [path for path, _ in commands(main)], ids=" ".join)
+@pytest.mark.parametrize("path", [path[1:] for path, _ in commands()], ids=" ".join)
 def test_the_help_of_each_command_has_an_example_with_real_flags(cli, path):
     usage, _, examples = cli(*path, "--help").stdout.partition("Example:")
     own = [line for line in examples.splitlines() if line.strip().startswith(f"pyvjj {' '.join(path)}")]

@@ -24,18 +24,18 @@ from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.relabelling import relabel
 
-Spinorial = Any  # text, or a tree
+Spinorial = Any  # text, an Expression or a tree
 Orders = Mapping[Spinorial, int] | None
 
 
 def _tree(expression: Spinorial, legs: int) -> Tree:
     if isinstance(expression, str):
         return parse_expression(expression, source=repr(expression[:60]), legs=legs, exact=True)
-    if isinstance(expression, symengine.Basic):
-        return expression
+    if isinstance(tree := getattr(expression, "tree", expression), symengine.Basic):
+        return tree
     if type(expression) is int:
         return symengine.Integer(expression)
-    raise InputError(f"{str(expression)[:60]} is neither the text of a spinor expression nor a tree")
+    raise InputError(f"{str(expression)[:60]} is neither a spinor expression nor its text")
 
 
 class Ideal:

@@ -86,11 +86,6 @@ def complex_add(a: ComplexPair, b: ComplexPair) -> ComplexPair:
 
 
 @inlined
-def complex_subtract(a: ComplexPair, b: ComplexPair) -> ComplexPair:
-    return subtract(a[0], b[0]), subtract(a[1], b[1])
-
-
-@inlined
 def complex_multiply(a: ComplexPair, b: ComplexPair) -> ComplexPair:
     return subtract(multiply(a[0], b[0]), multiply(a[1], b[1])), add(multiply(a[0], b[1]), multiply(a[1], b[0]))
 

@@ -167,8 +167,6 @@ splat = _intrinsic(lambda typing, x: _elementwise((x,), lambda builder, value: v
 fma = _intrinsic(lambda typing, x, y, z: _elementwise((x, y, z), _llvm_function("fma")))
 sqrt = _unary(_llvm_function("sqrt"))
 rint = _unary(_llvm_function("rint"))
-maximum = _binary(_llvm_function("maxnum"))
-minimum = _binary(_llvm_function("minnum"))
 copysign = _binary(_llvm_function("copysign"))
 
 

@@ -245,6 +245,12 @@ def test_generated_points_are_read_back(cli, tmp_path, suffix):
     )
 
 
+@pytest.mark.parametrize("suffix", [".json", ".txt"])
+def test_stored_points_open(cli, suffix):
+    masses, _ = cli("eval", "s_12 - s_3456; s_56", "--point", SAMPLES / f"points{suffix}", "--json").json["values"]
+    assert masses == [pytest.approx([0, 0], abs=1e-6), pytest.approx([6426.4283, 0], abs=1e-3)]
+
+
 def test_stability(cli, tmp_path):
     picture = tmp_path / "digits.png"
     summary = cli(

@@ -37,7 +37,6 @@ class Sampler:
         self.box, self.legs = box, legs
         self.generator = np.random.default_rng(seed)
         self.samples = 0  # failed points too
-        self.failures = 0
         self.components: int | None = None  # known after the first value
         self._failures_in_a_row = 0
         self._last_error: Exception | None = None
@@ -109,7 +108,6 @@ class Sampler:
         return self._sample(points[:half], start) + self._sample(points[half:], start + half)
 
     def _record(self, good: NDArray[np.bool_]) -> None:
-        self.failures += int((~good).sum())
         self._failures_in_a_row = 0 if good.any() else self._failures_in_a_row + len(good)
         if self._failures_in_a_row >= MAX_FAILURES_IN_A_ROW:
             count, error, self._failures_in_a_row = self._failures_in_a_row, self._last_error, 0

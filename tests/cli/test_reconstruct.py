@@ -1,3 +1,4 @@
+import json
 import shutil
 
 import pytest
@@ -76,3 +77,17 @@ def test_bad_input(cli, tmp_path, monkeypatch, arguments, status, message):
     monkeypatch.chdir(tmp_path)
     assert message in cli("reconstruct", *arguments, status=status).stderr
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("reconstruction", ["reconstruct", "s_12/s_123"]),
+        ("basis_change", ["basis-change", "{1/s_123, 1/s_123 + 2/s_234}"]),
+    ],
+)
+def test_the_json_of_version_1_is_still_written(cli, name, arguments):
+    stored, written = json.loads((SAMPLE.parent / f"{name}.json").read_text("utf-8")), cli(*arguments, "--json").json
+    assert stored["version"] == 1
+    for key, value in stored.items():
+        assert type(written[key]) is type(value) if key in ("samples", "functions") else written[key] == value

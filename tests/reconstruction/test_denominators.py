@@ -104,7 +104,7 @@ def test_a_box_that_fails_at_some_points_is_sampled_elsewhere(failure):
     sampler = Sampler(box)
     points, values = sampler.random(60)
     assert np.array_equal(values, exact(points))
-    assert sampler.samples == 60 + sampler.failures > 60
+    assert sampler.samples > 60
     assert denominator_of(box) == denominator_of(exact)
 
 

@@ -36,7 +36,7 @@ def _bits(residue: int, prime: int) -> float:
     remainder, numerator, previous, denominator, least = prime, residue, 0, 1, residue
     while numerator and denominator < least:
         least = min(least, numerator * denominator)
-        quotient = np.uint32(remainder) // np.uint32(numerator)
+        quotient = int(np.uint32(remainder) // np.uint32(numerator))
         remainder, numerator = numerator, remainder - quotient * numerator
         previous, denominator = denominator, previous + quotient * denominator
     return math.log2(least) - (1 - _SHARE_OF_TWOS) * math.log2(least & -least)
@@ -61,7 +61,7 @@ def _descend(tableau: Residues, basis: Residues, others: Residues, costs: Floats
             for leaving in places[:count]:
                 if solution[leaving]:
                     amount = np.int64(solution[leaving]) * scalar_inverse(row[leaving], prime) % prime
-                    price = costs[others[other]] + _bits(amount, prime)
+                    price = costs[others[other]] + _bits(int(amount), prime)
                     for place in places[:count]:
                         rest = (solution[place] + (prime - amount) * row[place]) % prime
                         price += costs[basis[place]] + _bits(rest, prime) if rest else 0

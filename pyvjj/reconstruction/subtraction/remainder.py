@@ -133,6 +133,14 @@ class Remainder:
             self._orders[pole] = curve.orders_of(self._plane_numerator, self.prime) - self.denominator @ curve.orders
         return curve, self._orders[pole]
 
+    def symmetric_valuations(self, pole: int) -> Residues:
+        """Those of the whole remainder at the same points, on an approach from a general direction."""
+        if self._plane_numerator is None:
+            self._plane_numerator = self._numerator_on_plane()
+        curve, orders = self.valuations(pole)
+        numerator = curve.multiplicities_of(self._plane_numerator, orders + self.denominator @ curve.orders, self.prime)
+        return np.asarray(numerator - self.denominator @ curve.multiplicities)
+
     def _numerator_on_plane(self) -> Residues:
         size = 2 * self.degree + 1
         while self._draw < _MAX_DRAWS:

@@ -10,6 +10,7 @@ import numpy as np
 
 from pyvjj.reconstruction.images import Group
 from pyvjj.reconstruction.memory import require_system
+from pyvjj.reconstruction.modular import Residues
 from pyvjj.reconstruction.products import Exponents
 from pyvjj.reconstruction.subtraction.dictionary import dictionary_for, distinct, products_of, with_cancellations
 from pyvjj.reconstruction.subtraction.fitting import MAX_SEARCH_RANK, Candidates, Target
@@ -101,11 +102,14 @@ class Subtraction:
             return None
         copies = 1 + sum(pole is not None and alphabet.action(*image[:2])[0][pole] == pole for image in group)
         rank = min(3 * guess.unknowns // (2 * int(copies)) + 30, MAX_SEARCH_RANK)
+        symmetric = None if pole is None else remainder.symmetric_valuations(pole)
         for more in self._dictionaries(guess, others):
             products = distinct(np.concatenate([products, more]))
             products = products if pole is None else products[products[:, pole] == -order]
             products = within(alphabet, products, group, remainder.denominator)
-            terms = target.shorten(terms, Candidates.over(group, products), self._costs(products, pole), rank)
+            terms = target.shorten(
+                terms, Candidates.over(group, products), self._costs(products, pole, symmetric), rank
+            )
             if len(terms) <= 2:
                 break
             products = np.array([term.product for term in terms])
@@ -135,8 +139,8 @@ class Subtraction:
         heads = products_of(alphabet, familiarity, _FAMILIAR_LETTERS, guess.grade[0])
         yield self._dictionary.around(heads + guess.prefactor, remainder.grade, budget, max_cost=0)
 
-    def _costs(self, products: Exponents, pole: int | None) -> Floats:
-        """A term costs more if its denominator is large, or if it outgrows the remainder near another pole."""
+    def _costs(self, products: Exponents, pole: int | None, symmetric: Residues | None) -> Floats:
+        """A term costs more if its denominator is large, or if it is more singular than the remainder somewhere."""
         powers, excess = products.astype(np.float32), np.zeros(len(products))
         for other in self.remainder.poles if pole is not None else []:
             rows = np.flatnonzero(products[:, other] == -self.remainder.denominator[other])
@@ -145,6 +149,9 @@ class Subtraction:
                 excess[rows] += np.maximum(
                     np.minimum(orders, 0) - powers[rows] @ curve.orders.astype(np.float32), 0
                 ).sum(axis=1)
+        if pole is not None and symmetric is not None:
+            own = powers @ self.remainder.valuations(pole)[0].multiplicities.astype(np.float32)
+            excess += np.maximum(np.minimum(symmetric, 0) - own, 0).sum(axis=1)
         sizes = np.maximum(-powers, 0) @ self.alphabet.grades[:, 0]
         noise = powers @ self._letter_noise.astype(np.float32)
         return np.asarray(

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from pyvjj.reconstruction.images import Group, Image
 from pyvjj.reconstruction.lifting import reduce_fractions
-from pyvjj.reconstruction.modular import matmul
+from pyvjj.reconstruction.modular import Residues, matmul
 from pyvjj.reconstruction.products import Exponents, LetterValues
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
 
-BITS_A_TERM = 24
+BITS_A_TERM = 24  # what one term more must save in its integers
+_TERMS_AT_A_TIME = 64
 
 
 class Term(NamedTuple):
@@ -76,16 +77,11 @@ def collect(alphabet: Alphabet, terms: Iterable[Term]) -> list[Term]:
     return [Term(number, np.frombuffer(key, np.int8), group) for (key, group), number in sums.items() if number]
 
 
-def total(alphabet: Alphabet, terms: Sequence[Term], letters: LetterValues) -> NDArray[Any]:
-    """The sum of the terms at each point."""
-    plain = expand(alphabet, terms)
-    result = np.zeros(len(letters), complex if letters.prime is None else np.int64)
-    for start in range(0, len(plain), 64):
-        numbers = [term.coefficient for term in plain[start : start + 64]]
-        values = letters.products(np.array([term.product for term in plain[start : start + 64]]))
-        if letters.prime is None:
-            result += np.array(numbers, float) @ values
-        else:
-            result += matmul(reduce_fractions(numbers, letters.prime)[None], values, letters.prime)[0]
-            result %= letters.prime
-    return result
+def total(alphabet: Alphabet, terms: Sequence[Term], letters: LetterValues) -> Residues:
+    """The sum of the terms at each point over F_p."""
+    plain, prime, result = expand(alphabet, terms), letters.prime, np.zeros(len(letters), np.int64)
+    assert prime is not None
+    for start in range(0, len(plain), _TERMS_AT_A_TIME):
+        numbers, products, _ = zip(*plain[start : start + _TERMS_AT_A_TIME], strict=True)
+        result += matmul(reduce_fractions([numbers], prime), letters.products(np.array(products)), prime)[0]
+    return result % prime

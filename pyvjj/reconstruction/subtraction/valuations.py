@@ -4,8 +4,8 @@ A general plane in phase space cuts the surface D0 = 0 in a curve, and each comp
 that curve. The order of a polynomial there is its valuation on the most asymmetric approach, the one within D0 = 0.
 So it is exact even where ⟨D0, Dj⟩ is not radical, and no primary decomposition is needed: the points are told apart
 by the irreducible factors of a resultant. Two denominators form a regular sequence, so these orders also decide ideal
-membership: N lies in ⟨D0, g⟩ if it vanishes at least as g does at every point. Every guess made here is then tested
-by a fit.
+membership: N lies in ⟨D0, g⟩ if it vanishes at least as g does at every point. The multiplicity of a polynomial at such
+a point is its valuation on a symmetric approach. Every guess made here is then tested by a fit.
 """
 
 import functools
@@ -35,6 +35,7 @@ class Curve:
     equation: Residues
     places: list[nmod_poly]
     orders: Residues  # [letter, group]
+    multiplicities: Residues  # [letter, group]
 
     def orders_of(self, polynomial: Residues, prime: int) -> Residues:
         """The least order of a polynomial on the plane, in each group of points."""
@@ -45,6 +46,18 @@ class Curve:
                 whole = division[0]
                 orders[index] += 1
         return orders
+
+    def multiplicities_of(self, polynomial: Residues, at_most: Residues, prime: int) -> Residues:
+        """The same on a symmetric approach, from across the curve: how many derivatives vanish. Orders bound them."""
+        found = np.minimum(at_most, 1)
+        is_open = found < at_most
+        while is_open.any() and len(polynomial) > 2:
+            polynomial = polynomial[:-1, 1:] * np.arange(1, len(polynomial)) % prime
+            whole = nmod_poly(norm(self.equation, polynomial, prime).tolist(), prime)
+            is_open[is_open] = [not whole % self.places[index] for index in np.flatnonzero(is_open)]
+            found += is_open
+            is_open &= found < at_most
+        return found
 
 
 class Plane:
@@ -92,7 +105,12 @@ class Plane:
         for key, row in rows.items():
             groups[tuple(row)].append(factors[key])
         orders = np.array(list(groups), np.int64).reshape(-1, len(self.alphabet)).T
-        return Curve(self._letters[pole], [math.prod(group) for group in groups.values()], np.ascontiguousarray(orders))
+        places = [math.prod(group) for group in groups.values()]
+        curve = Curve(self._letters[pole], places, np.ascontiguousarray(orders), np.zeros(orders.shape, np.int64))
+        for letter in np.flatnonzero(self.alphabet.is_used):
+            at_most = np.full(len(places), len(curve.equation)) if letter == pole else orders[letter]
+            curve.multiplicities[letter] = curve.multiplicities_of(self._letters[letter], at_most, self.prime)
+        return curve
 
 
 plane_for = functools.lru_cache(8)(Plane)

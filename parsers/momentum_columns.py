@@ -78,7 +78,10 @@ def _meaning(name: str) -> tuple[str, int] | None:
 
 def _fit(title: Row, momenta: list[int], width: int, source: str) -> Columns:
     """Lay the header over rows of `width` cells."""
-    if width == len(momenta) or (len(momenta) == 4 and width >= 16 and width % 4 == 0 and len(title.cells) != width):
+    others_named = {cell.lower() for column, cell in enumerate(title.cells) if column not in momenta}
+    is_header = others_named and others_named <= set(_OTHER_COLUMNS)
+    has_many_legs = len(momenta) == 4 and width >= 16 and width % 4 == 0 and len(title.cells) != width
+    if not is_header and (width == len(momenta) or has_many_legs):
         # The names may stand in a sentence, and once for all the legs of a row.
         order = [sorted(momenta).index(column) for column in momenta]
         return Columns([start + column for start in range(0, width, len(order)) for column in order], width)

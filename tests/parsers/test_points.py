@@ -260,3 +260,9 @@ def test_faults_name_their_cause(content, message):
 def test_limits(text):
     with pytest.raises(LimitError, match="file, line"):
         parse(text)
+
+
+def test_a_column_that_the_header_names_and_the_rows_lack_is_the_stated_cause(tmp_path):
+    (tmp_path / "points.csv").write_text("event,E,px,py,pz\n" + "1,-88.0,0.0,0.0,\n" * 6)
+    with pytest.raises(ParseError, match="the header has 5 columns, and the rows have 4"):
+        read_points(tmp_path / "points.csv")

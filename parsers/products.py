@@ -61,7 +61,8 @@ def raised(base: Tree, exponent: int) -> Tree:
         raise LimitError(f"an exponent is past the limit of {MAX_EXPONENT}")
     if exponent <= 0 and base == 0:
         raise InputError("division by zero" if exponent else "0^0 has no value")
-    return within_limits(base**exponent)
+    # Nothing can have grown in a power of a sum or a symbol, which is most of them.
+    return base**exponent if base.is_Add or base.is_Symbol else within_limits(base**exponent)
 
 
 @functools.lru_cache(maxsize=65536)

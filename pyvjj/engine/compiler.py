@@ -121,8 +121,12 @@ class _Compiler:
         """Pull out the factor that most terms share, again and again."""
         if len(terms) == 1:
             return terms[0][0], self._monomial(terms[0][1])
-        in_all = set(terms[0][1]).intersection(*[powers for _, powers in terms])
-        shared = {node: min([powers[node] for _, powers in terms]) for node in in_all}
+        first, *others = (powers for _, powers in terms)
+        shared = first
+        for powers in others:
+            shared = {node: min(exponent, powers[node]) for node, exponent in shared.items() if node in powers}
+            if not shared:
+                break
         if shared:
             for _, powers in terms:
                 for node, exponent in shared.items():
@@ -131,6 +135,8 @@ class _Compiler:
                         del powers[node]
             coefficient, inner = self._horner(terms, guarded)
             return coefficient, self._multiply(self._monomial(shared), inner)
+        if len(terms) == 2:  # most sums end so, with nothing left to share
+            return self._add((terms[0][0], self._monomial(first)), (terms[1][0], self._monomial(others[0])), guarded)
         parts = (self._horner(group, guarded) for group in _groups(terms))
         return functools.reduce(lambda total, part: self._add(total, part, guarded), parts)
 
@@ -154,10 +160,7 @@ class _Compiler:
 
 def _groups(terms: list[_Term]) -> Iterable[list[_Term]]:
     """The terms with the commonest factor, then of the rest those with the commonest, and so on."""
-    if len(terms) == 2:  # they share nothing
-        yield from ([term] for term in terms)
-        return
-    counts = Counter(itertools.chain.from_iterable(powers for _, powers in terms))
+    counts = _count_factors(terms)
     while len(terms) > 1:
         best = max(counts, key=counts.__getitem__, default=None)
         # In a long sum of unlike terms, a pass for each small group would take quadratic time.
@@ -165,9 +168,15 @@ def _groups(terms: list[_Term]) -> Iterable[list[_Term]]:
             break
         group = [term for term in terms if best in term[1]]
         terms = [term for term in terms if best not in term[1]]
-        if len(terms) > 1:
+        if len(terms) <= len(group):
+            counts = _count_factors(terms)
+        else:
             for _, powers in group:
                 for node in powers:
                     counts[node] -= 1
         yield group
     yield from ([term] for term in terms)
+
+
+def _count_factors(terms: list[_Term]) -> Counter[int]:
+    return Counter(itertools.chain.from_iterable([powers for _, powers in terms]))

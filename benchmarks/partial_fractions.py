@@ -63,7 +63,7 @@ def main() -> None:
     report("  time", time.process_time() - start, "s")
     if arguments.fit:
         start = time.process_time()
-        coefficients = fit_modulo(sampler, steps[-1], steps[-1].numerators(), DEFAULT_PRIME)
+        coefficients = fit_modulo(sampler, factors, steps[-1].fractions(), DEFAULT_PRIME)
         if coefficients is None:
             raise SystemExit("the paper's last ansatz does NOT fit")
         report(f"the paper's last ansatz of {len(coefficients):,} fits: terms", np.count_nonzero(coefficients))

@@ -22,9 +22,8 @@ def last_resort(subtraction: Subtraction, progress: Progress) -> Step:
 
 
 def partial_fraction_terms(remainder: Remainder, progress: Progress) -> list[Term]:
-    fractions, group = reconstruct_partial_fractions(*_examine(remainder), progress)
     alphabet, terms = remainder.alphabet, []
-    for coefficients, monomials, denominator in fractions:
+    for (monomials, denominator, group), coefficients in reconstruct_partial_fractions(*_examine(remainder), progress):
         products = alphabet.monomials(monomials)
         products[:, alphabet.candidates] -= np.array(denominator, np.int8)
         terms += [Term(number, product, group) for number, product in zip(coefficients, products, strict=True)]

@@ -20,6 +20,10 @@ MAX_PRIMES = 200  # about 900 digits in a numerator, and as many in a denominato
 VERIFYING_PRIME = 2**31 - 1  # above all those that results are lifted from
 
 
+class UnsettledError(ReconstructionError):
+    """The numbers are longer than the primes can tell, or are not rational."""
+
+
 def primes(start: int = DEFAULT_PRIME) -> Iterator[int]:
     """The odd primes from `start` downwards."""
     return (number for number in range(start, 2, -1) if flint.fmpz(number).is_prime())
@@ -71,13 +75,13 @@ class ChineseRemainders:
         return result
 
 
-def lift(image: Callable[[int], Residues | None]) -> Fractions:
+def lift(image: Callable[[int], Residues | None], max_primes: int = MAX_PRIMES) -> Fractions:
     """The array of fractions whose residues `image(prime)` gives, confirmed by a prime that was not used to find it.
 
     `image` returns None to pass over an unlucky prime.
     """
     known, guess = ChineseRemainders(), None
-    for prime in itertools.islice(primes(), MAX_PRIMES):
+    for prime in itertools.islice(primes(), max_primes):
         residues = image(prime)
         if residues is None:
             continue
@@ -85,4 +89,4 @@ def lift(image: Callable[[int], Residues | None]) -> Fractions:
             return guess
         known.add(residues, prime)
         guess = known.guess()
-    raise ReconstructionError(f"the coefficients do not settle on rational numbers within {MAX_PRIMES} primes")
+    raise UnsettledError(f"the coefficients do not settle on rational numbers within {max_primes} primes")

@@ -97,14 +97,24 @@ def test_rebuilt_exactly(text, factors, legs):
     assert agree(result.tree, text, legs)
 
 
+def test_long_integers_take_the_images_off_what_they_share():
+    text = "s_12^2/s_123^2 + s_34^2/s_234^2 + {} s_23/s_14"
+    for number, has_plain_part in ((3, False), (3**40, True)):
+        fractions = reconstruct_partial_fractions(*study(text.format(number)), quiet)
+        assert any(not fraction.group for fraction, _ in fractions) == has_plain_part
+    assert agree(
+        reconstruct(box_of(text.format(number)), method="partial-fractions", effort=0).tree, text.format(number)
+    )
+
+
 def test_a_step_that_does_not_fit_is_taken_back(monkeypatch):
     sampler, denominators = study("s_12^3/(s_123 s_234)")
     index, plain = denominators.factors.trees.index, plain_ansatz(sampler, denominators)
     wrong = plain.separate(Separation(index(parse_expression("s_123")), index(parse_expression("s_234"))))
     assert fit_fractions(sampler, wrong) is None
     monkeypatch.setattr(fitting, "plan_ansaetze", lambda *_: [plain, wrong])
-    ((_, _, denominator),) = reconstruct_partial_fractions(sampler, denominators, quiet).fractions
-    assert denominators.factors.product(denominator) == parse_expression("s_123 s_234")
+    ((fraction, _),) = reconstruct_partial_fractions(sampler, denominators, quiet)
+    assert denominators.factors.product(fraction.denominator) == parse_expression("s_123 s_234")
 
 
 def test_a_system_too_large_is_refused_before_it_is_sampled(monkeypatch):
@@ -122,6 +132,10 @@ def test_the_example_of_the_paper(shared):
     assert factors.product(denominators.poles[0]) == parse_expression(DENOMINATOR)
     steps = paper_steps(sampler, denominators)
     assert [symmetry.image for symmetry in steps[0].symmetries[1:]] == [((4, 3, 2, 1, 6, 5), True, 1)]
-    assert tuple(step.size for step in steps) == SIZES == tuple(sum(map(len, step.numerators())) for step in steps)
+    assert (
+        tuple(step.size for step in steps)
+        == SIZES
+        == tuple(sum(len(each.monomials) for each in step.fractions()) for step in steps)
+    )
     assert separations(sampler, denominators)[pair("⟨2|1+4|3]", "Δ_14|23|56")] == 5
     assert {42928, 13532} <= {step.size for step in plan_ansaetze(sampler, denominators)}

@@ -4,23 +4,23 @@ Separations that hold one by one need not hold together. So each step is tested 
 last ansatz still fails, the steps are taken back, in the end to the common denominator.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+import contextlib
 
 import numpy as np
 
 from pyvjj.errors import ReconstructionError
 from pyvjj.kinematics.fields import DEFAULT_PRIME
-from pyvjj.reconstruction.ansatz import SPARE_POINTS, Ansatz
+from pyvjj.reconstruction.ansatz import SPARE_POINTS
 from pyvjj.reconstruction.black_box import Sampler
 from pyvjj.reconstruction.denominators import Denominators
+from pyvjj.reconstruction.factors import Factors
 from pyvjj.reconstruction.grading import has_decay_current
-from pyvjj.reconstruction.images import Group
-from pyvjj.reconstruction.lifting import Fractions, lift
+from pyvjj.reconstruction.images import Image
+from pyvjj.reconstruction.lifting import MAX_PRIMES, Fractions, UnsettledError, lift
 from pyvjj.reconstruction.linear_algebra import solve
 from pyvjj.reconstruction.memory import require_system
 from pyvjj.reconstruction.modular import Residues
-from pyvjj.reconstruction.partial_fractions.fraction_ansatz import Denominator, FractionAnsatz
+from pyvjj.reconstruction.partial_fractions.fraction_ansatz import FractionAnsatz, UnknownFraction
 from pyvjj.reconstruction.partial_fractions.separation import find_separations
 from pyvjj.reconstruction.partial_fractions.surface import SurfaceNumerator
 from pyvjj.reconstruction.partial_fractions.symmetries import find_symmetries
@@ -30,14 +30,10 @@ MAX_FRACTIONS = 24  # up to symmetry; the paper's hardest functions have 10 to 2
 _SMALL_ENOUGH = 50  # unknowns that are not worth separating further
 _LEAST_GAIN = 0.97  # a step that keeps more of the unknowns is not worth its risk
 _WIDENING = 1.25  # between the sizes that are tried, so that each fit costs at least twice the one that failed
+_PRIMES_WITH_IMAGES = 4  # for 14 digits; past them, smaller integers are worth more terms
 _ROWS = 512  # of the system at a time
 
-
-class PartialFractions(NamedTuple):
-    """The function is the sum of the fractions and of their images."""
-
-    fractions: list[tuple[Fractions, Ansatz, Denominator]]  # coefficients, their monomials, and the denominator
-    group: Group
+PartialFractions = list[tuple[UnknownFraction, Fractions]]  # with the coefficient of each monomial
 
 
 def reconstruct_partial_fractions(sampler: Sampler, denominators: Denominators, progress: Progress) -> PartialFractions:
@@ -91,36 +87,43 @@ def plan_ansaetze(sampler: Sampler, denominators: Denominators) -> list[Fraction
 def fit_fractions(sampler: Sampler, ansatz: FractionAnsatz) -> PartialFractions | None:
     """None if the ansatz does not fit. Further primes solve only for the coefficients that are not zero."""
     require_system(ansatz.size, ansatz.size)
-    whole = ansatz.numerators()
-    first = fit_modulo(sampler, ansatz, whole, DEFAULT_PRIME)
+    if len(ansatz.symmetries) > 1:
+        with contextlib.suppress(UnsettledError):
+            return _fit(sampler, ansatz.factors, ansatz.fractions(), _PRIMES_WITH_IMAGES)
+    return _fit(sampler, ansatz.factors, ansatz.fractions(all_with_images=False), MAX_PRIMES)
+
+
+def _fit(sampler: Sampler, factors: Factors, whole: list[UnknownFraction], max_primes: int) -> PartialFractions | None:
+    first = fit_modulo(sampler, factors, whole, DEFAULT_PRIME)
     if first is None:
         return None
-    numerators = [each.select(part != 0) for each, part in zip(whole, _by_fraction(first, whole), strict=True)]
-    coefficients = lift(
-        lambda prime: first[first != 0] if prime == DEFAULT_PRIME else fit_modulo(sampler, ansatz, numerators, prime)
-    )
-    fractions = zip(_by_fraction(coefficients, numerators), numerators, ansatz.denominators, strict=True)
-    return PartialFractions(list(fractions), tuple(sorted(each.image for each in ansatz.symmetries[1:])))
+    fractions = [
+        fraction._replace(monomials=fraction.monomials.select(part != 0)) for fraction, part in _split(first, whole)
+    ]
+
+    def image(prime: int) -> Residues | None:
+        return first[first != 0] if prime == DEFAULT_PRIME else fit_modulo(sampler, factors, fractions, prime)
+
+    return _split(lift(image, max_primes), fractions)
 
 
-def fit_modulo(sampler: Sampler, ansatz: FractionAnsatz, numerators: list[Ansatz], prime: int) -> Residues | None:
+def fit_modulo(sampler: Sampler, factors: Factors, fractions: list[UnknownFraction], prime: int) -> Residues | None:
     """The coefficients of all monomials in turn. Any overlap that is left falls to the elimination."""
-    unknowns = sum(map(len, numerators))
+    unknowns = sum(len(fraction.monomials) for fraction in fractions)
     require_system(unknowns + SPARE_POINTS, unknowns)
     points, values = sampler.random(unknowns + SPARE_POINTS, prime)
     matrix = np.empty((len(points), unknowns), np.int32)
     for top in range(0, len(points), _ROWS):
         total = np.zeros(matrix[top : top + _ROWS].shape, np.int64)
-        for image, _ in ansatz.symmetries:
-            moved = image.move(points[top : top + _ROWS])
-            for numerator, columns, below in zip(
-                numerators, _by_fraction(total, numerators), ansatz.denominators, strict=True
-            ):
-                scale = image.sign * ansatz.factors.product_values(-np.array(below), moved)
-                columns += numerator.evaluate(moved, scale)
+        for (monomials, denominator, group), columns in _split(total, fractions):
+            for image in (Image.identity(points.legs), *group):
+                moved = image.move(points[top : top + _ROWS])
+                columns += monomials.evaluate(moved, image.sign * factors.product_values(-np.array(denominator), moved))
         matrix[top : top + _ROWS] = total % prime
     return solve(matrix, values[:, 0], prime)
 
 
-def _by_fraction(array: Residues, numerators: list[Ansatz]) -> Iterator[Residues]:
-    return iter(np.split(array, np.cumsum([len(each) for each in numerators])[:-1], axis=-1))
+def _split(array: Residues, fractions: list[UnknownFraction]) -> list[tuple[UnknownFraction, Residues]]:
+    """Each fraction beside its part of the last axis."""
+    ends = np.cumsum([len(fraction.monomials) for fraction in fractions])
+    return list(zip(fractions, np.split(array, ends[:-1], axis=-1), strict=True))

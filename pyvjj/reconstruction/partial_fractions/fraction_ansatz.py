@@ -3,16 +3,26 @@
 import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from pyvjj.reconstruction.ansatz import Ansatz, build_ansatz, remove_multiples
 from pyvjj.reconstruction.ansatz_sizes import Grading, count_monomials
 from pyvjj.reconstruction.factors import Factors
+from pyvjj.reconstruction.images import Group
 from pyvjj.reconstruction.partial_fractions.separation import Separation
 from pyvjj.reconstruction.partial_fractions.symmetries import Symmetry
 
 Denominator = tuple[int, ...]  # the exponent of each factor
+
+
+class UnknownFraction(NamedTuple):
+    """A combination of monomials over a denominator, with its images."""
+
+    monomials: Ansatz
+    denominator: Denominator
+    group: Group
 
 
 @dataclass(frozen=True)
@@ -60,16 +70,24 @@ class FractionAnsatz:
 
         return count(self.denominators)
 
-    def numerators(self) -> list[Ansatz]:
-        """The monomials of each fraction, less those that the fractions before it can stand in for."""
-        numerators = []
-        for place, denominator in enumerate(self.denominators):
+    def fractions(self, *, all_with_images: bool = True) -> list[UnknownFraction]:
+        """The monomials of each fraction, less those that the fractions before it can stand in for.
+
+        On the part that a fraction shares with all its images, the images make the monomials dependent. That saves
+        terms, but those that an elimination keeps can have very many digits. Such parts can go first instead, alone.
+        """
+        group = tuple(symmetry.image for symmetry in self.symmetries[1:])
+        fixed = _maximal(tuple(map(min, zip(*self.images(each), strict=True))) for each in self.denominators)
+        fixed = () if all_with_images else fixed
+        denominators, fractions = [*fixed, *(each for each in self.denominators if each not in fixed)], []
+        for place, denominator in enumerate(denominators):
             grading = self.numerator_grading(denominator)
-            earlier = [image for other in self.denominators[:place] for image in self.images(other)]
+            earlier = [image for other in denominators[:place] for image in self.images(other)]
             divisors = [self.factors.product(np.subtract(denominator, part)) for part in _shared(denominator, earlier)]
             whole = build_ansatz(*grading, decay_current=self.decay_current)
-            numerators.append(remove_multiples(whole, grading, self.decay_current, divisors))
-        return numerators
+            monomials = remove_multiples(whole, grading, self.decay_current, divisors)
+            fractions.append(UnknownFraction(monomials, denominator, () if denominator in fixed else group))
+        return fractions
 
 
 def _shared(denominator: Denominator, others: Iterable[Denominator]) -> tuple[Denominator, ...]:

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.errors import ReconstructionError
 from pyvjj.reconstruction.ansatz import SPARE_POINTS
 from pyvjj.reconstruction.images import Group
-from pyvjj.reconstruction.lifting import MAX_PRIMES, ChineseRemainders, primes, reduce_fractions
+from pyvjj.reconstruction.lifting import MAX_PRIMES, ChineseRemainders, UnsettledError, primes, reduce_fractions
 from pyvjj.reconstruction.linear_algebra import null_space, solve
 from pyvjj.reconstruction.memory import require_system
 from pyvjj.reconstruction.modular import Residues, inverse, matmul
@@ -107,7 +106,7 @@ class Target:
             if solution is None:
                 return None
             known.add(solution, prime)
-        raise ReconstructionError(f"the coefficients do not settle on rational numbers within {MAX_PRIMES} primes")
+        raise UnsettledError(f"the coefficients do not settle on rational numbers within {MAX_PRIMES} primes")
 
     def _solve(self, candidates: Candidates, prime: int, rank: int) -> Residues | None:
         require_system(rank, len(candidates))

@@ -4,6 +4,7 @@ pylhe reads the lines of an event. The events are cut apart here, because its XM
 damaged event, or a `&` in a generator's header, would take the rest of the file with it.
 """
 
+import contextlib
 import re
 import warnings
 from collections.abc import Iterable, Iterator
@@ -105,10 +106,10 @@ def _record(pylhe: Any, line: int, rows: list[Row]) -> Record | Fault:
 def _parse(kind: Any, row: Row, count: int) -> Any:
     if len(row.cells) != count:
         return Fault(f"expected {count} numbers, found {len(row.cells)}", (row.line, row.column(count)))
-    try:
-        return kind.fromstring(" ".join(row.cells))
-    except (ValueError, OverflowError):
-        pass  # perhaps Fortran's exponents, which pylhe does not know
+    # pylhe splits the line again, and does not know Fortran's exponents.
+    if (line := " ".join(row.cells)).split() == row.cells:
+        with contextlib.suppress(ValueError, OverflowError):
+            return kind.fromstring(line)
     numbers: list[float | complex] = []
     try:
         for cell in row.cells:

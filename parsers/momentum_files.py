@@ -123,14 +123,14 @@ class MomentumFile:
         values = np.array([blank if isinstance(point, Fault) else point for point in points])
         return values.reshape(len(records), -1, 4), faults
 
+    @np.errstate(all="ignore")  # a signalling nan warns in any operation
     def _chunk(
         self, first: int, written: NDArray[Any], faults: dict[int, Fault], records: list[Record | Fault]
     ) -> Chunk:
         rounding = DOUBLE_ROUNDING
         if written.dtype.kind in "fc":
             rounding = max(rounding, 2 * float(np.finfo(written.dtype).eps))
-        with np.errstate(all="ignore"):
-            written = written.astype(np.complex128) if written.imag.any() else written.real.astype(np.float64)
+        written = written.astype(np.complex128) if written.imag.any() else written.real.astype(np.float64)
         incoming = np.zeros(written.shape[:2], dtype=bool)
         for index, record in enumerate(records):
             if isinstance(record, Record) and record.incoming:

@@ -179,3 +179,19 @@ def test_an_endless_file_streams(kind):
 def test_faults_of_the_whole_file(text, message):
     with pytest.raises(InputError, match=message):
         parse(text)
+
+
+@pytest.mark.parametrize("cell", ["'", '""'])
+def test_a_cell_that_is_only_quotes_spoils_only_its_event(cell):
+    last_row = LHE.split("<event>")[2].split("</event>")[0].strip().splitlines()[1]
+    damaged = in_second_event(last_row, f"{last_row.rsplit(maxsplit=1)[0]} {cell}")
+    assert_only_second_is_bad(parse(damaged), "number")
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_signalling_nan_is_a_bad_event_and_no_warning():
+    momenta, file = MOMENTA.copy(), io.BytesIO()
+    momenta.view(np.uint64)[1, 2, 3] = 0xFFF6 << 48
+    np.save(file, momenta)
+    (events,) = parse_events([file.getvalue()], "file", 100, 6)
+    assert list(events.errors) == [1] and "not finite" in events.errors[1]

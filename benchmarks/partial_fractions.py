@@ -26,6 +26,7 @@ from pyvjj.reconstruction.partial_fractions.fitting import (
 )
 from pyvjj.reconstruction.partial_fractions.fraction_ansatz import FractionAnsatz
 from pyvjj.reconstruction.partial_fractions.separation import CLEAN, Separation
+from pyvjj.reconstruction.wording import counted
 
 DENOMINATOR = "⟨14⟩^2[14]^2⟨56⟩[56]⟨1|2+4|3]^2⟨2|1+4|3]^4⟨2|1+3|4]^2Δ_14|23|56^4"
 STEPS = (("⟨1|2+4|3]", "Δ_14|23|56", CLEAN), ("⟨14⟩", "[14]", CLEAN), ("⟨2|1+4|3]", "Δ_14|23|56", 5))
@@ -57,7 +58,9 @@ def main() -> None:
     steps = paper_steps(sampler, denominators)
     for step, expected in zip(steps, SIZES, strict=True):
         verdict = "equal" if step.size == expected else "MISSED"
-        report(f"ansatz of {len(step.denominators)} fractions (the paper: {expected:,}, {verdict})", step.size)
+        report(
+            f"ansatz of {counted(len(step.denominators), 'fraction')} (the paper: {expected:,}, {verdict})", step.size
+        )
     start = time.process_time()
     print("sizes found unattended:", ", ".join(f"{step.size:,}" for step in plan_ansaetze(sampler, denominators)))
     report("  time", time.process_time() - start, "s")

@@ -40,7 +40,12 @@ from pyvjj.cli.common import data_option, dialect_option, emit, example, json_op
 @click.option("--seed", default=0, show_default=True, help="Of the sample points.")
 @click.option("--jobs", default=1, show_default=True, help="The number of processes.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="For each function. The next run resumes.")
+@click.option(
+    "--time-limit",
+    type=float,
+    metavar="SECONDS",
+    help="For each function. The next run resumes; a formula that is only being shortened is written.",
+)
 @click.option("--restart", is_flag=True, help="Drop the checkpoint of an interrupted run.")
 @click.option("--quiet", is_flag=True, help="Show no progress.")
 @dialect_option

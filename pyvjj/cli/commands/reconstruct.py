@@ -44,7 +44,7 @@ from pyvjj.cli.common import data_option, dialect_option, emit, example, json_op
     "--time-limit",
     type=float,
     metavar="SECONDS",
-    help="For each function. The next run resumes; a formula that is only being shortened is written.",
+    help="For each function. It ends the shortening, or stops with a checkpoint.",
 )
 @click.option("--restart", is_flag=True, help="Drop the checkpoint of an interrupted run.")
 @click.option("--quiet", is_flag=True, help="Show no progress.")

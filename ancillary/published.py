@@ -63,6 +63,12 @@ class PublishedData:
             self._folders[space, part] = self._locator.find(space, part)
         return self._folders[space, part]
 
+    def require_all(self) -> None:
+        """Before long work that would only then miss a file."""
+        for space in SPACES:
+            for part in PARTS:
+                self.folder(space, part)
+
     def key(self, space: str, part: Part | None = None) -> str:
         """A hash of the files' content, for caches: of the whole space, or of one part."""
         if part is None:

@@ -93,6 +93,7 @@ def evaluate_remainders(
     check_points(points)
     if digits is not None:
         check_digits(digits)
+    data.require_all()
     shape = len(points), len(AMPLITUDES), len(ORDERS)
     values, errors = np.empty(shape, points.field.dtype), np.empty(shape)
     faults: dict[int, InputError] = {}

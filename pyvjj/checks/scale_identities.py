@@ -45,6 +45,7 @@ def check_exactly(data: PublishedData) -> Outcome:
 @np.errstate(all="ignore")
 def check_integration(data: PublishedData) -> Outcome:
     """Two scales, reached from different starts along different paths, for every sign of the six variables."""
+    data.require_all()
     variables = np.array([seeded_variables(seed) for seed in range(_POINTS_IN_A_REGION)])
     points = points_with_variables(variables.reshape(-1, variables.shape[-1]), Doubles())
     first, second = (

@@ -3,7 +3,6 @@
 The approach is in the Euclidean region. In others, some of these denominators mark true singularities.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -56,8 +55,9 @@ def approach(factor: Tree) -> NDArray[np.float64]:
     raise UndecidedError(f"found no Euclidean point at which {to_text(factor)} vanishes")
 
 
-def check_spurious_poles(data: PublishedData, factors: Sequence[Tree] = ()) -> Outcome:
-    factors = factors or [denominator_factors()[index] for index in _KINDS]
+def check_spurious_poles(data: PublishedData) -> Outcome:
+    data.require_all()
+    factors = [denominator_factors()[index] for index in _KINDS]
     field, growths = Balls(2 * _DIGITS), []
     for factor in factors:
         points = points_with_variables(approach(factor), field)

@@ -16,6 +16,7 @@ _DIGITS, _AGREEMENT = 30, 1e-18
 
 def check_symmetry(data: PublishedData) -> Outcome:
     """Numerically: the map takes the pentagon functions to polynomials in them that the system does not give."""
+    data.require_all()
     field = Balls(2 * _DIGITS)
     points = points_with_variables(seeded_variables(0)[_REGIONS], field)
     with field.scope():

@@ -1,15 +1,19 @@
-"""The appendix of decompositions, and primality beside syngular. With --all, syngular gets each of the 56 primes.
+"""The appendix of decompositions, and primality beside syngular. With --primes 56, syngular gets all the primes.
 
 Times are processor times with Singular's included, from its start. Python's imports are left out on both sides.
 """
 
 import argparse
+import contextlib
 import json
 import os
 import resource
+import signal
 import sys
 import time
 from collections.abc import Callable
+
+import psutil
 
 from benchmarks.measure import report
 from pyvjj.ancillary.decomposition_tables import appendix_table, two_loop_table
@@ -52,6 +56,14 @@ def run_syngular(name: str) -> None:
     print(json.dumps(seconds_with_children(lambda: bool(ideal.test_primality(cores=1)))))
 
 
+def end_session(leader: int) -> None:
+    """syngular starts Singular in a process group of its own, which would outlive it and slow all later runs."""
+    for pid in psutil.pids():
+        with contextlib.suppress(ProcessLookupError):
+            if os.getsid(pid) == leader:
+                os.kill(pid, signal.SIGKILL)
+
+
 def syngular_seconds(name: str, time_limit: float) -> float | None:
     """None if it does not answer "prime" in time."""
     with Child([sys.executable, "-m", "benchmarks.geometry", "--syngular", name], os.environ) as child:
@@ -60,12 +72,14 @@ def syngular_seconds(name: str, time_limit: float) -> float | None:
             last = child.exchange("", Deadline(time_limit), until=None).splitlines()[-1]
         except TimeLimitError:
             return None
+        finally:
+            end_session(child.process.pid)
     return float(json.loads(last)[0]) if last.endswith("true]") else None
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--all", action="store_true")
+    parser.add_argument("--primes", type=int, default=3, help="how many, from P_1 on")
     parser.add_argument("--time-limit", type=float, default=30, help="for syngular on one ideal, in seconds")
     parser.add_argument("--syngular", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
@@ -81,7 +95,7 @@ def main() -> None:
     assert not faults, faults
     report("the 206 decompositions at two loops", seconds, "s")
 
-    for name in (f"P_{number}" for number in (range(1, 57) if arguments.all else (1, 2, 3))):
+    for name in (f"P_{number}" for number in range(1, arguments.primes + 1)):
         ours, is_prime = seconds_with_children(lambda: bool(Ideal(appendix_table().primaries[name]).primality()))  # noqa: B023
         assert is_prime
         report(f"primality of {name}", 1000 * ours, "ms")

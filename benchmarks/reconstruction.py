@@ -1,7 +1,7 @@
 """Unattended reconstruction of the published coefficients, which it may only sample, and of random sums.
 
 By default: the leading term of f^ex, the 86 quark generators and 20 random sums. `--all` adds f^ex whole, the 54 gluon
-MHV generators and many more random sums. The 139 gluon NMHV generators run only when they are named.
+MHV generators and many more random sums.
 """
 
 import argparse
@@ -35,7 +35,7 @@ EXAMPLE = "gluons_nmhv", 112
 LEADING_TERM = (
     "-105/256 (s_56-s_23-s_14)(s_134-s_124)⟨6|1+4|5]⟨4|2+3|1]⟨3|1+4|2](s_123-s_234)s_23 s_56/(Δ_{14|23|56}^4 ⟨2|1+4|3])"
 )
-PARTS = ("leading", "quarks", "random", "example", "gluons", "nmhv")
+PARTS = ("leading", "quarks", "random", "example", "gluons")
 _FIRST_SEED = 1000
 _LEGS_OF_SEEDS = (6, 6, 6, 6, 6, 6, 6, 4, 5, 7)
 
@@ -107,7 +107,7 @@ def main() -> None:
     parser.add_argument("--all", action="store_true")
     parser.add_argument("--effort", type=int, default=DEFAULT_EFFORT)
     arguments = parser.parse_args()
-    parts = [arguments.only] if arguments.only else PARTS[:-1] if arguments.all else PARTS[:3]
+    parts = [arguments.only] if arguments.only else PARTS if arguments.all else PARTS[:3]
     data, effort = PublishedData(), arguments.effort
     if "leading" in parts:
         found = leading_term(data)
@@ -124,9 +124,6 @@ def main() -> None:
         summarise("f^ex", [rebuild_published(data, *EXAMPLE, effort)])
     if "gluons" in parts:
         summarise("54 gluon MHV generators", [rebuild_published(data, "gluons_mhv", n, effort) for n in range(54)])
-    if "nmhv" in parts:
-        rows = [rebuild_published(data, "gluons_nmhv", n, effort) for n in range(139)]
-        summarise("139 gluon NMHV generators", rows)
 
 
 if __name__ == "__main__":

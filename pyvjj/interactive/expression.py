@@ -110,7 +110,7 @@ class Expression:
         return hash(Fraction(str(self._tree)) if self._tree.is_Rational else self._tree)
 
     def __reduce__(self) -> tuple[Callable[..., "Expression"], tuple[Tree, int]]:
-        return Expression._of, (self._tree, self._legs)
+        return _restored, (self._tree, self._legs)
 
     def terms(self) -> list["Expression"]:
         """The terms of its outermost sum."""
@@ -231,6 +231,11 @@ class Expression:
 
     def _repr_latex_(self) -> str:
         return f"$\\displaystyle {printers.to_latex(self._tree, abridged=True)}$"
+
+
+def _restored(tree: Tree, legs: int) -> Expression:
+    """A plain function: once antares is imported, no method can be pickled."""
+    return Expression._of(tree, legs)
 
 
 def _as_tree(content: ExpressionLike, legs: int) -> Tree:

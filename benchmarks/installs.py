@@ -185,7 +185,16 @@ def lowest(shop: Workshop) -> None:
         shop.uv("pip", "install", "--python", programs.parent, "--no-deps", *pins["singular"])
         tests = ["tests"] if shop.is_full else ["tests/parsers", "tests/symbolic", "tests/kinematics"]
         path = f"{programs}{os.pathsep}{os.environ['PATH']}"
-        output = shop.run(programs / "pytest", "-q", "--tb=line", *tests, folder=shop.clone, PYVJJ_DATA=None, PATH=path)
+        output = shop.run(
+            programs / "pytest",
+            "-qn2",
+            "--dist=loadfile",
+            "--tb=line",
+            *tests,
+            folder=shop.clone,
+            PYVJJ_DATA=None,
+            PATH=path,
+        )
         print("   ", output.strip().splitlines()[-1])
 
 

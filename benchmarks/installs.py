@@ -187,7 +187,8 @@ def lowest(shop: Workshop) -> None:
         path = f"{programs}{os.pathsep}{os.environ['PATH']}"
         output = shop.run(
             programs / "pytest",
-            "-qn2",
+            "-q",
+            "-n2",
             "--dist=loadfile",
             "--tb=line",
             *tests,

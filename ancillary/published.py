@@ -38,6 +38,8 @@ SPACE_OF = {
     "quarkspm": "quarks_nmhv",
     "quarksmp": "quarks_nmhv",
 }
+# The helicities (2-, 3+) use the basis with legs 2 and 3 swapped. The pentagon functions stay as they are.
+BASIS_SWAP = "132456"
 ORDERS = ((0, 0), (1, 0), (1, 1), (2, 0), (2, 1), (2, 2))  # loops, power of Nf
 _COMPILER = ("pyvjj.parsers", "pyvjj.symbolic", "pyvjj.engine")
 

@@ -4,14 +4,11 @@ from collections import defaultdict
 
 import symengine
 
-from pyvjj.ancillary.published import SPACE_OF, PublishedData
+from pyvjj.ancillary.published import BASIS_SWAP, SPACE_OF, PublishedData
 from pyvjj.parsers.monomials import Monomial
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.fold import rational_tree
 from pyvjj.symbolic.relabelling import relabel
-
-# The helicities (2-, 3+) use the basis with legs 2 and 3 swapped. The pentagon functions stay as they are.
-BASIS_SWAP = "132456"
 
 
 def basis_function(data: PublishedData, amplitude: str, row: int) -> Tree:

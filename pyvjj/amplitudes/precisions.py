@@ -9,14 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 from flint import acb
 
-from pyvjj.engine.evaluate import evaluate, evaluate_double_doubles
+from pyvjj.engine.evaluate import evaluate, evaluate_double_doubles, evaluate_with_nan
 from pyvjj.engine.tape import Tape
-from pyvjj.errors import PyvjjError
 from pyvjj.kinematics.fields import Balls, Doubles
 from pyvjj.kinematics.points import Points
-from pyvjj.pentagons.balls import integrate_balls
+from pyvjj.pentagons.balls import integrate_ball_batch
 from pyvjj.pentagons.batches import integrate_double_doubles, integrate_doubles
-from pyvjj.pentagons.system import ROOT_NAMES, function_names
 from pyvjj.support.double_double_arrays import Complexes, DoubleDoubleArray, Numbers
 
 _flint_lock = threading.RLock()  # flint has one precision for the whole process, and a Dask worker has several threads
@@ -86,16 +84,12 @@ class InBalls(InDoubleDoubles):
         return np.frompyfunc(lambda value: float(value.rad()), 1, 1)(values).astype(float)
 
     def basis(self, tape: Tape, spinors: Numbers) -> Numbers:
-        values = evaluate(tape, Points(self._field, spinors))
-        return np.frompyfunc(lambda value: acb("nan") if value is None else value, 1, 1)(values)
+        return evaluate_with_nan(tape, Points(self._field, spinors))
 
     def pentagon_functions(self, variables: Numbers, variant: int) -> tuple[Numbers, Numbers]:
-        values, roots = (np.full((len(variables), len(names)), acb("nan")) for names in (function_names(), ROOT_NAMES))
-        for index, point in enumerate(variables):
-            with contextlib.suppress(PyvjjError):  # a singular point stays NaN, and so is flagged
-                found = integrate_balls([value.real.mid() for value in point], digits=self.digits, variant=variant)
-                values[index], roots[index] = found.values, found.roots
-        return values, roots
+        """A singular point stays NaN, and so is flagged."""
+        midpoints = np.frompyfunc(lambda value: value.real.mid(), 1, 1)(variables)
+        return integrate_ball_batch(midpoints, digits=self.digits, variant=variant)[:2]
 
 
 Precision = InDoubleDoubles

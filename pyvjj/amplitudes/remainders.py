@@ -24,8 +24,8 @@ from pyvjj.amplitudes.symbols import (
     scales_squared,
     transcendentals,
 )
-from pyvjj.ancillary.published import ORDERS, SPACE_OF, PublishedData
-from pyvjj.engine.evaluate import evaluate
+from pyvjj.ancillary.published import BASIS_SWAP, ORDERS, SPACE_OF, PublishedData
+from pyvjj.engine.evaluate import evaluate_with_nan
 from pyvjj.errors import InputError, KinematicsError, PyvjjWarning, SingularPointError
 from pyvjj.kinematics.fields import Balls, Doubles
 from pyvjj.kinematics.points import Points
@@ -133,11 +133,11 @@ def assemble(
 
 def basis_values(data: PublishedData, points: Points, amplitudes: Sequence[str]) -> dict[str, Numbers]:
     """[point, function] for each amplitude. The `mp` ones take their basis with legs 2 and 3 swapped."""
-    bases = {}
-    for name in amplitudes:
-        values = evaluate(data.tape(SPACE_OF[name]), points.relabel("132456") if name.endswith("mp") else points)
-        bases[name] = np.where(np.equal(values, None), acb("nan"), values) if values.dtype == object else values  # type: ignore[call-overload]
-    return bases
+    swapped = points.relabel(BASIS_SWAP)
+    return {
+        name: evaluate_with_nan(data.tape(SPACE_OF[name]), swapped if name.endswith("mp") else points)
+        for name in amplitudes
+    }
 
 
 def contracted(

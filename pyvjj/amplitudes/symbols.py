@@ -8,12 +8,13 @@ import numpy as np
 from flint import acb
 from numpy.typing import NDArray
 
+from pyvjj.amplitudes.frames import brackets
 from pyvjj.amplitudes.scales import mass_legs
 from pyvjj.errors import InputError, KinematicsError, LimitError, SingularPointError
 from pyvjj.kinematics.fields import Balls, Doubles
 from pyvjj.kinematics.points import Points
 from pyvjj.parsers.numbers import parse_real
-from pyvjj.pentagons.balls import integrate_balls
+from pyvjj.pentagons.balls import integrate_ball_batch
 from pyvjj.pentagons.batches import integrate_doubles
 from pyvjj.pentagons.domain import check_variables
 from pyvjj.pentagons.system import ROOT_NAMES, ROOT_SYMBOLS, VARIABLE_LEGS, function_names
@@ -50,9 +51,8 @@ def check_digits(digits: int) -> None:
 
 def _brackets(points: Points, first: int, second: int) -> tuple[Numbers, Numbers]:
     """⟨ij⟩ and [ij]."""
-    left, right = points.spinors[:, first - 1], points.spinors[:, second - 1]
-    determinants = left[..., 0] * right[..., 1] - left[..., 1] * right[..., 0]
-    return determinants[:, 0], -determinants[:, 1]
+    angle, square = (brackets(points.spinors[:, :, kind], first - 1, second - 1) for kind in (0, 1))
+    return angle, -square
 
 
 def invariant(points: Points, legs: Sequence[int]) -> Numbers:
@@ -112,13 +112,8 @@ def transcendentals(points: Points, mu_squared: Numbers, *, digits: int = 0, var
             except InputError as error:
                 faults[index] = error
     else:
-        functions, roots = (np.full((len(points), len(names)), acb("nan")) for names in (function_names(), ROOT_NAMES))
-        for index, scale in enumerate(mu_squared):
-            try:
-                balls = integrate_balls(masses[index] / scale.real, digits=digits, variant=variant)
-                functions[index], roots[index] = balls.values, balls.roots
-            except InputError as error:
-                faults[index] = error
+        scales = np.array([[scale.real] for scale in mu_squared], object).reshape(-1, 1)
+        functions, roots, faults = integrate_ball_batch(masses / scales, digits=digits, variant=variant)
     return Transcendentals(functions, roots, _parities(points, roots), faults)
 
 

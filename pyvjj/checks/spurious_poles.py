@@ -20,7 +20,6 @@ from pyvjj.engine.evaluate import evaluate
 from pyvjj.errors import UndecidedError
 from pyvjj.kinematics.fields import Balls, Doubles
 from pyvjj.parsers.printers import to_text
-from pyvjj.symbolic.atoms import Tree
 
 # One of each kind among the 44: [13], ⟨1|5+6|1], ⟨1|2+3|4], both Gram determinants, and one that is new at two loops.
 _KINDS = (8, 15, 26, 37, 39, 40)
@@ -32,10 +31,10 @@ _MAX_LINES = 2000
 
 
 @np.errstate(all="ignore")
-def approach(factor: Tree) -> NDArray[np.float64]:
-    """Negative variables [distance, 6] near a zero of one factor alone, found by its change of sign along a line."""
+def approach(own: int) -> NDArray[np.float64]:
+    """Negative variables [distance, 6] near a zero of the factor `own` alone, where its sign changes along a line."""
     factors, random, steps = denominator_factors(), np.random.default_rng(0), np.linspace(0, 1, 17)
-    tape, own = compile_trees(factors), factors.index(factor)
+    tape = compile_trees(factors)
 
     def line(places: Any, ends: NDArray[np.float64]) -> Any:
         return -np.exp(ends[0] + np.outer(places, ends[1] - ends[0]))
@@ -52,15 +51,14 @@ def approach(factor: Tree) -> NDArray[np.float64]:
             far, near = values(places, ends)
             if abs(near[own]) < abs(far[own]) / _LEAST_GROWTH and np.sum(abs(near / far - 1) > 0.02) == 1:
                 return np.asarray(line(places, ends))
-    raise UndecidedError(f"found no Euclidean point at which {to_text(factor)} vanishes")
+    raise UndecidedError(f"found no Euclidean point at which {to_text(factors[own])} vanishes")
 
 
 def check_spurious_poles(data: PublishedData) -> Outcome:
     data.require_all()
-    factors = [denominator_factors()[index] for index in _KINDS]
     field, growths = Balls(2 * _DIGITS), []
-    for factor in factors:
-        points = points_with_variables(approach(factor), field)
+    for index in _KINDS:
+        factor, points = denominator_factors()[index], points_with_variables(approach(index), field)
         with field.scope():
             scales, bases = field.array([1] * len(points)), basis_values(data, points, AMPLITUDES)
             far, near = contracted(data, bases, scales, transcendentals(points, scales, digits=_DIGITS)).astype(complex)
@@ -73,7 +71,7 @@ def check_spurious_poles(data: PublishedData) -> Outcome:
         if changes.max() > _LARGEST_CHANGE:
             return Outcome(False, f"{AMPLITUDES[amplitude]} {ORDERS[order]} diverges where {to_text(factor)} vanishes")
     return Outcome(
-        True, f"finite near {len(factors)} spurious poles, where coefficients grow by up to {max(growths):.0e}"
+        True, f"finite near {len(_KINDS)} spurious poles, where coefficients grow by up to {max(growths):.0e}"
     )
 
 

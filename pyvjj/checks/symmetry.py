@@ -10,7 +10,7 @@ from pyvjj.checks.base import Check, Outcome
 from pyvjj.kinematics.fields import Balls
 
 _SIGNS = {"gluonspm": 1, "gluonsmp": 1, "quarkspm": -1, "quarksmp": -1}
-_REGIONS = [5, 42]  # two with signs of the variables that the map does not keep
+_REGIONS = [5, 42]  # the map takes the first to another region, and keeps the second
 _DIGITS, _AGREEMENT = 30, 1e-18
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
+import flint
 import numpy as np
 from numpy.typing import NDArray
 
@@ -49,6 +50,14 @@ def evaluate(tape: Tape, points: Points, threads: int = 1, parameters: NDArray[A
 
     _in_parts(run_part, count, len(tape.instructions), threads)
     return results
+
+
+def evaluate_with_nan(tape: Tape, points: Points) -> NDArray[Any]:
+    """In doubles or balls, for further arithmetic: a singular entry is NaN in both."""
+    values = evaluate(tape, points)
+    if values.dtype == object:
+        values[is_singular(values)] = flint.acb("nan")
+    return values
 
 
 def evaluate_double_doubles(

@@ -8,15 +8,17 @@ import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 from flint import acb, arb, ctx
+from numpy.typing import NDArray
 
-from pyvjj.errors import SingularPointError
+from pyvjj.errors import InputError, SingularPointError
 from pyvjj.pentagons.domain import check_variables, radicands
 from pyvjj.pentagons.paths import Doubles, States, carry
 from pyvjj.pentagons.start_points import base_state, functions_and_roots, to_hub
-from pyvjj.pentagons.system import BASE_DIGITS, odd_columns, system
+from pyvjj.pentagons.system import BASE_DIGITS, ROOT_NAMES, function_names, odd_columns, system
 from pyvjj.pentagons.tables import FUNCTIONS, expansions, midpoint, system_key
 from pyvjj.support.cache import Arrays, cached_arrays, content_key
 
@@ -89,3 +91,18 @@ def integrate_balls(variables: Sequence[arb], *, digits: int, variant: int = 0) 
             miss = float(abs(root - reached).upper())
             radii[odd] += miss * np.abs(parts[0, 0, odd]) / abs(complex(reached)) if reached != 0 else 1e3 * miss
         return BallValues([value + acb(arb(0, r), arb(0, r)) for value, r in zip(values, radii, strict=True)], roots)
+
+
+def integrate_ball_batch(
+    variables: NDArray[Any], *, digits: int, variant: int
+) -> tuple[NDArray[Any], NDArray[Any], dict[int, InputError]]:
+    """The functions and the roots at variables [point, 6]. A point with none holds nan, and has its fault listed."""
+    values, roots = (np.full((len(variables), len(names)), acb("nan")) for names in (function_names(), ROOT_NAMES))
+    faults: dict[int, InputError] = {}
+    for index, point in enumerate(variables):
+        try:
+            found = integrate_balls(point, digits=digits, variant=variant)
+            values[index], roots[index] = found.values, found.roots
+        except InputError as error:
+            faults[index] = error
+    return values, roots, faults

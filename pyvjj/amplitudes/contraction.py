@@ -17,8 +17,7 @@ from numpy.typing import NDArray
 
 from pyvjj.amplitudes.contraction_kernels import contract_double_doubles, contract_doubles
 from pyvjj.ancillary.published import ORDERS, SPACE_OF, PublishedData
-from pyvjj.errors import DataError
-from pyvjj.pentagons.system import ROOT_SYMBOLS, function_names
+from pyvjj.pentagons.system import ROOT_SYMBOLS, check_monomial, function_names
 from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
 from pyvjj.support.double_double import split
 from pyvjj.support.double_double_arrays import DoubleDoubleArray, Numbers, join
@@ -123,11 +122,9 @@ def _build_table(data: PublishedData, amplitude: str) -> Arrays:
 
 
 def _factors(powers: dict[str, int], symbols: list[str]) -> tuple[int, ...]:
+    check_monomial(powers)
     factors = []
     for symbol, exponent in powers.items():
-        if symbol == "str5":
-            continue
-        if symbol not in symbols or (exponent < 0) != (symbol in ROOT_SYMBOLS):
-            raise DataError(f"basis_transcendental has {symbol}^{exponent}, which is no pentagon function of Vjj")
-        factors += [symbols.index(symbol)] * abs(exponent)
+        if symbol != "str5":
+            factors += [symbols.index(symbol)] * abs(exponent)
     return tuple(sorted(factors))

@@ -14,6 +14,7 @@ from pyvjj.ancillary.published import ORDERS, SPACE_OF, PublishedData
 from pyvjj.checks.base import Check, Outcome
 from pyvjj.kinematics.fields import Doubles
 from pyvjj.pentagons.polynomials import FunctionRing
+from pyvjj.pentagons.system import check_monomial
 
 _SCALE_SQUARED = 3.7
 _POINTS_IN_A_REGION = 9
@@ -24,6 +25,8 @@ def check_exactly(data: PublishedData) -> Outcome:
     """Row by row of the matrices, since the rational functions do not depend on the scale."""
     ring, identities = FunctionRing(), 0
     for amplitude, space in SPACE_OF.items():
+        for monomial in data.monomials(space):
+            check_monomial(monomial.powers)
         monomials = [monomial.sign * ring.monomial(monomial.powers) for monomial in data.monomials(space)]
         derivatives = list(map(ring.scale_derivative, monomials))
         factors = scale_derivative(partons_of(amplitude), ring.one, ring.pi_squared, ring.zeta3)

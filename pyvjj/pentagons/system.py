@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from pyvjj import ancillary
+from pyvjj.errors import DataError
 
 SYSTEM_FILE = Path(ancillary.__file__).with_name("pentagon_functions.json")
 
@@ -71,6 +72,14 @@ def _content() -> Any:
 def function_names() -> tuple[str, ...]:
     """The functions of the remainders, in the order in which every integrator returns them."""
     return tuple(entry["name"] for entry in _content()["functions"] if "equals" not in entry)
+
+
+def check_monomial(powers: dict[str, int]) -> None:
+    """A published monomial has the functions and ζ(3) in its numerator, and the roots in its denominator."""
+    for symbol, exponent in powers.items():
+        is_known = symbol in ROOT_SYMBOLS if exponent < 0 else symbol == "re[3,1]" or symbol in function_names()
+        if symbol != "str5" and not is_known:
+            raise DataError(f"basis_transcendental has {symbol}^{exponent}, which is no pentagon function of Vjj")
 
 
 @functools.cache

@@ -63,3 +63,9 @@ def test_a_wrong_beta_function_fails_the_exact_identities(data, monkeypatch):
         scale_identities, "scale_derivative", lambda *given: {place: -x for place, x in right(*given).items()}
     )
     assert not scale_identities.check_exactly(data).passed
+
+
+@pytest.mark.parametrize("wrong", ["F[2,99]", "1/F[2,3]", "F[2,3]*sqrtG3[1]"])
+def test_a_monomial_that_is_none_of_the_amplitudes_is_named(cli, corrupted, wrong):
+    folder = corrupted("qggqll/mhv/basis_transcendental", lambda text: text.replace("\nF[2,3]\n", f"\n{wrong}\n"))
+    assert "no pentagon function" in cli("verify", "--only", "scale-identities", "--data", folder, status=2).stderr

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Literal
 
 from pyvjj.errors import InputError
-from pyvjj.parsers.matrices import parse_matrix
-from pyvjj.parsers.monomials import parse_monomials
+from pyvjj.parsers.matrices.monomials import parse_monomials
+from pyvjj.parsers.matrices.sparse import parse_matrix
 
 REPOSITORY = "https://github.com/GDeLaurentis/antares-results"
 COMMIT = "e1fc26a95dca69ff28e98235d5c360071b26ab15"

@@ -10,7 +10,7 @@ from pyvjj.ancillary.published import SPACES, PublishedData
 from pyvjj.engine.compiler import compile_trees
 from pyvjj.engine.tape import Tape
 from pyvjj.errors import PyvjjWarning
-from pyvjj.parsers.sources import Source
+from pyvjj.parsers.expressions.sources import Source
 from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
 
 _SHORTEST_TO_CACHE = 5000  # characters

@@ -5,8 +5,8 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from pyvjj.parsers.expressions import parse_expression
-from pyvjj.parsers.text import read_text
+from pyvjj.parsers.expressions.grammar import parse_expression
+from pyvjj.parsers.input.text import read_text
 from pyvjj.support.permutations import permutation_images
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.relabelling import relabel

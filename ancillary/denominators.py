@@ -2,7 +2,7 @@
 
 import functools
 
-from pyvjj.parsers.expressions import parse_expression
+from pyvjj.parsers.expressions.grammar import parse_expression
 from pyvjj.symbolic.atoms import Tree
 
 _FACTORS = """

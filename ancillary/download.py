@@ -14,7 +14,7 @@ from tqdm import tqdm
 
 from pyvjj.ancillary.checksums import COMMIT, REPOSITORY, REPOSITORY_FOLDERS, expected_checksums, is_published
 from pyvjj.errors import InputError, MissingDataError
-from pyvjj.parsers.text import decode_text
+from pyvjj.parsers.input.text import decode_text
 from pyvjj.support.files import write_bytes
 
 ARCHIVE_URL = f"{REPOSITORY}/archive/{COMMIT}.tar.gz"

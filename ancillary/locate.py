@@ -10,7 +10,7 @@ from pathlib import Path
 
 from pyvjj.ancillary.checksums import COMMIT, REPOSITORY, REPOSITORY_FOLDERS, Part, file_names, is_published
 from pyvjj.errors import InputError, MissingDataError, PyvjjWarning
-from pyvjj.parsers.text import FilePath, read_text
+from pyvjj.parsers.input.text import FilePath, read_text
 from pyvjj.support.cache import cache_folder
 
 ADVICE = (

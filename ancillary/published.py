@@ -20,14 +20,14 @@ from pyvjj.ancillary.checksums import (
 )
 from pyvjj.ancillary.locate import ADVICE, Locator
 from pyvjj.errors import DataError, InputError, MissingDataError
-from pyvjj.parsers.matrices import SparseMatrix, parse_matrix
-from pyvjj.parsers.monomials import Monomial, parse_monomials
-from pyvjj.parsers.text import FilePath, read_text
+from pyvjj.parsers.input.text import FilePath, read_text
+from pyvjj.parsers.matrices.monomials import Monomial, parse_monomials
+from pyvjj.parsers.matrices.sparse import SparseMatrix, parse_matrix
 from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
 
 if TYPE_CHECKING:
     from pyvjj.engine.tape import Tape
-    from pyvjj.parsers.sources import Basis
+    from pyvjj.parsers.expressions.sources import Basis
 
 DIMENSIONS = {"gluons_mhv": 54, "gluons_nmhv": 219, "quarks_nmhv": 142}
 SPACES = tuple(DIMENSIONS)
@@ -82,7 +82,7 @@ class PublishedData:
         return self._keys[space, part]
 
     def basis(self, space: str) -> "Basis":
-        from pyvjj.parsers.sources import parse_basis  # a warm run needs neither symengine nor the grammars
+        from pyvjj.parsers.expressions.sources import parse_basis  # a warm run needs neither symengine nor the grammars
 
         if space not in self._bases:
             folder = self.folder(space)

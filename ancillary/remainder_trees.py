@@ -5,7 +5,7 @@ from collections import defaultdict
 import symengine
 
 from pyvjj.ancillary.published import BASIS_SWAP, SPACE_OF, PublishedData
-from pyvjj.parsers.monomials import Monomial
+from pyvjj.parsers.matrices.monomials import Monomial
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.fold import rational_tree
 from pyvjj.symbolic.relabelling import relabel

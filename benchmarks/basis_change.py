@@ -8,8 +8,8 @@ import time
 
 from benchmarks.measure import report
 from pyvjj.ancillary.published import PublishedData
-from pyvjj.reconstruction.basis_change import DEFAULT_NODES, change_basis
-from pyvjj.reconstruction.coefficient_boxes import RemainderCoefficients
+from pyvjj.reconstruction.basis.change import DEFAULT_NODES, change_basis
+from pyvjj.reconstruction.sampling.coefficient_boxes import RemainderCoefficients
 
 # The paper's largest ansatz before and after, in thousands and to two digits.
 PAPER = {

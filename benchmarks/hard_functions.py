@@ -14,8 +14,8 @@ from unittest import mock
 
 import pyvjj
 from benchmarks.measure import antares_seconds, cpu_seconds, report, run_process
-from pyvjj.amplitudes import partials, precisions, rescue
-from pyvjj.amplitudes.stability import study_stability
+from pyvjj.amplitudes.evaluation import partials, precisions, rescue
+from pyvjj.amplitudes.studies.stability import study_stability
 
 CHANNEL, SCALE = "g g -> d~ d e+ e-", "m3456"
 EVENTS = 2048

@@ -12,13 +12,10 @@ import numpy as np
 from benchmarks.measure import report
 from pyvjj.ancillary.published import PublishedData
 from pyvjj.kinematics.fields import DEFAULT_PRIME
-from pyvjj.parsers.expressions import parse_expression
-from pyvjj.parsers.printers import to_text
-from pyvjj.parsers.sources import read_source
-from pyvjj.reconstruction.black_box import Sampler, tree_box
-from pyvjj.reconstruction.denominators import Denominators, least_common_denominators
-from pyvjj.reconstruction.driver import reconstruct
-from pyvjj.reconstruction.factors import paper_factors
+from pyvjj.parsers.expressions.grammar import parse_expression
+from pyvjj.parsers.expressions.printers import to_text
+from pyvjj.parsers.expressions.sources import read_source
+from pyvjj.reconstruction.algebra.wording import counted
 from pyvjj.reconstruction.partial_fractions.fitting import (
     fit_modulo,
     plain_ansatz,
@@ -26,7 +23,10 @@ from pyvjj.reconstruction.partial_fractions.fitting import (
 )
 from pyvjj.reconstruction.partial_fractions.fraction_ansatz import FractionAnsatz
 from pyvjj.reconstruction.partial_fractions.separation import CLEAN, Separation
-from pyvjj.reconstruction.wording import counted
+from pyvjj.reconstruction.sampling.black_box import Sampler, tree_box
+from pyvjj.reconstruction.sampling.denominators import Denominators, least_common_denominators
+from pyvjj.reconstruction.sampling.factors import paper_factors
+from pyvjj.reconstruction.workflow.driver import reconstruct
 
 DENOMINATOR = "⟨14⟩^2[14]^2⟨56⟩[56]⟨1|2+4|3]^2⟨2|1+4|3]^4⟨2|1+3|4]^2Δ_14|23|56^4"
 STEPS = (("⟨1|2+4|3]", "Δ_14|23|56", CLEAN), ("⟨14⟩", "[14]", CLEAN), ("⟨2|1+4|3]", "Δ_14|23|56", 5))

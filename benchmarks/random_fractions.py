@@ -6,7 +6,7 @@ import numpy as np
 import symengine
 
 from pyvjj.ancillary.denominators import denominator_factors
-from pyvjj.reconstruction.ansatz import ansatz_size, build_ansatz
+from pyvjj.reconstruction.ansatz.numerators import ansatz_size, build_ansatz
 from pyvjj.symbolic.atoms import Tree, angle, square
 from pyvjj.symbolic.weights import little_group_weights, mass_dimension
 

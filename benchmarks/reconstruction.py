@@ -20,15 +20,15 @@ from pyvjj.ancillary.published import PublishedData
 from pyvjj.interactive.expression import Expression
 from pyvjj.kinematics.fields import FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.parsers.printers import to_text
-from pyvjj.parsers.sources import read_source
-from pyvjj.parsers.text import read_text
-from pyvjj.reconstruction.black_box import Sampler, tree_box
-from pyvjj.reconstruction.driver import DEFAULT_EFFORT, reconstruct
-from pyvjj.reconstruction.result import Reconstruction
-from pyvjj.reconstruction.run import COMFORTABLE_UNKNOWNS
+from pyvjj.parsers.expressions.printers import to_text
+from pyvjj.parsers.expressions.sources import read_source
+from pyvjj.parsers.input.text import read_text
+from pyvjj.reconstruction.sampling.black_box import Sampler, tree_box
 from pyvjj.reconstruction.subtraction.remainder import examine
 from pyvjj.reconstruction.subtraction.steps import Subtraction
+from pyvjj.reconstruction.workflow.driver import DEFAULT_EFFORT, reconstruct
+from pyvjj.reconstruction.workflow.result import Reconstruction
+from pyvjj.reconstruction.workflow.run import COMFORTABLE_UNKNOWNS
 from pyvjj.symbolic.atoms import Tree
 
 EXAMPLE = "gluons_nmhv", 112

@@ -23,11 +23,11 @@ import numpy as np
 
 from benchmarks.measure import ROOT, report
 from pyvjj.errors import PyvjjError
-from pyvjj.parsers.events import read_events
-from pyvjj.parsers.matrices import read_matrix
-from pyvjj.parsers.monomials import read_monomials
-from pyvjj.parsers.points import read_points
-from pyvjj.parsers.sources import read_source
+from pyvjj.parsers.expressions.sources import read_source
+from pyvjj.parsers.matrices.monomials import read_monomials
+from pyvjj.parsers.matrices.sparse import read_matrix
+from pyvjj.parsers.momenta.events import read_events
+from pyvjj.parsers.momenta.points import read_points
 
 MEMORY_CAP, SECONDS_CAP = 2**30, 30
 QUICK_SECONDS = 3.0

@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.measure import cpu_seconds, report, run_process
 from pyvjj.kinematics.fields import DEFAULT_PRIME
-from pyvjj.reconstruction.linear_algebra import solve
-from pyvjj.reconstruction.modular import Residues, matmul
+from pyvjj.reconstruction.algebra.linear_algebra import solve
+from pyvjj.reconstruction.algebra.modular import Residues, matmul
 
 LARGE = 20_000
 

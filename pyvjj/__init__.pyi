@@ -1,18 +1,18 @@
 # The public API. `pyvjj/__init__.py` reads this list, and imports each name when it is first used.
 
-from .amplitudes.couplings import Parameters as Parameters
-from .amplitudes.hard_functions import hard_function as hard_function
-from .amplitudes.helicity_amplitudes import Amplitude as Amplitude
-from .amplitudes.helicity_amplitudes import helicity_amplitudes as helicity_amplitudes
-from .amplitudes.helicity_amplitudes import partial_remainder as partial_remainder
-from .amplitudes.poles_in_epsilon import AmplitudeSeries as AmplitudeSeries
-from .amplitudes.poles_in_epsilon import amplitude_poles as amplitude_poles
-from .amplitudes.poles_in_epsilon import infrared_operators as infrared_operators
-from .amplitudes.records import HardResult as HardResult
-from .amplitudes.remainders import Remainders as Remainders
-from .amplitudes.remainders import remainders as remainders
-from .amplitudes.result_files import read_hard_results as read_hard_results
-from .amplitudes.samples import generate_points as generate_points
+from .amplitudes.evaluation.hard_functions import hard_function as hard_function
+from .amplitudes.evaluation.helicity_amplitudes import Amplitude as Amplitude
+from .amplitudes.evaluation.helicity_amplitudes import helicity_amplitudes as helicity_amplitudes
+from .amplitudes.evaluation.helicity_amplitudes import partial_remainder as partial_remainder
+from .amplitudes.evaluation.poles_in_epsilon import AmplitudeSeries as AmplitudeSeries
+from .amplitudes.evaluation.poles_in_epsilon import amplitude_poles as amplitude_poles
+from .amplitudes.evaluation.poles_in_epsilon import infrared_operators as infrared_operators
+from .amplitudes.evaluation.records import HardResult as HardResult
+from .amplitudes.evaluation.remainders import Remainders as Remainders
+from .amplitudes.evaluation.remainders import remainders as remainders
+from .amplitudes.events.result_files import read_hard_results as read_hard_results
+from .amplitudes.events.samples import generate_points as generate_points
+from .amplitudes.process.couplings import Parameters as Parameters
 from .errors import DataError as DataError
 from .errors import InputError as InputError
 from .errors import KinematicsError as KinematicsError
@@ -46,11 +46,11 @@ from .kinematics.fields import PAdics as PAdics
 from .kinematics.fields import Rationals as Rationals
 from .kinematics.phase_space import Cuts as Cuts
 from .kinematics.points import Points as Points
-from .parsers.points import PointFile as PointFile
-from .parsers.points import read_points as read_points
-from .reconstruction.basis_change import BasisChange as BasisChange
-from .reconstruction.driver import reconstruct as reconstruct
-from .reconstruction.result import Reconstruction as Reconstruction
+from .parsers.momenta.points import PointFile as PointFile
+from .parsers.momenta.points import read_points as read_points
+from .reconstruction.basis.change import BasisChange as BasisChange
+from .reconstruction.workflow.driver import reconstruct as reconstruct
+from .reconstruction.workflow.result import Reconstruction as Reconstruction
 from .singular_scripts.runner import singular_script as singular_script
 
 __version__: str

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pyvjj.ancillary.decomposition_tables import appendix_table
 from pyvjj.geometry.worked_example import GRAM, GRAM_IDENTITY, STATEMENTS
-from pyvjj.parsers.expressions import parse_expression
+from pyvjj.parsers.expressions.grammar import parse_expression
 from pyvjj.support.files import write_text
 from pyvjj.symbolic.atoms import OPEN, Chain, Gram, Mandelstam, Tree, atom_of, legs_of
 from pyvjj.symbolic.brackets import definition

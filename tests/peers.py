@@ -11,7 +11,7 @@ from syngular import Field
 
 from pyvjj.kinematics.fields import FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.parsers.sources import read_source
+from pyvjj.parsers.expressions.sources import read_source
 from tests.strategies import values
 
 

@@ -48,7 +48,7 @@ def test_it_runs_with_no_home_in_an_ascii_locale(site, shared):
         assert done.returncode == 0, done.stderr.decode()
         return done.stdout.decode()
 
-    assert run("-c", "import pyvjj.parsers.text as module; print(module.__file__)").startswith(str(site))
+    assert run("-c", "import pyvjj.parsers.input.text as module; print(module.__file__)").startswith(str(site))
     point = ROOT / "examples/point.json"
     values = json.loads(run("-m", "pyvjj", "eval", "−⟨12⟩[12]", "--point", point, "--digits=12", "--json"))["values"]
     assert float(values[0][0]) == 176**2

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from pyvjj.amplitudes.channels import parse_channel
-from pyvjj.amplitudes.couplings import Parameters
-from pyvjj.amplitudes.hard_functions import evaluate_chunk, make_job
-from pyvjj.amplitudes.records import OK
-from pyvjj.amplitudes.screening import chunk_of
+from pyvjj.amplitudes.evaluation.hard_functions import evaluate_chunk, make_job
+from pyvjj.amplitudes.evaluation.records import OK
+from pyvjj.amplitudes.evaluation.screening import chunk_of
+from pyvjj.amplitudes.process.channels import parse_channel
+from pyvjj.amplitudes.process.couplings import Parameters
 from pyvjj.ancillary.published import PublishedData
 from pyvjj.ancillary.references import reference_table
 from pyvjj.checks.base import Check, Outcome

@@ -9,7 +9,7 @@ from typing import Literal
 from pyvjj.ancillary.published import PublishedData
 from pyvjj.checks.base import Check, Evidence
 from pyvjj.errors import InputError, MissingDataError, UndecidedError
-from pyvjj.parsers.text import FilePath
+from pyvjj.parsers.input.text import FilePath
 
 _MODULES = (
     "published_files",

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from flint import acb
 
-from pyvjj.amplitudes.remainders import AMPLITUDES, evaluate_remainders, points_of
+from pyvjj.amplitudes.evaluation.remainders import AMPLITUDES, evaluate_remainders, points_of
 from pyvjj.ancillary.published import ORDERS, PublishedData
 from pyvjj.ancillary.references import reference_table
 from pyvjj.checks.base import Check, Outcome

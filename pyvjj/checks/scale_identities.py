@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from flint import fmpq
 
-from pyvjj.amplitudes.anomalous_dimensions import evolve, partons_of, scale_derivative
-from pyvjj.amplitudes.regions import points_with_variables, seeded_variables
-from pyvjj.amplitudes.remainders import AMPLITUDES, assemble
-from pyvjj.amplitudes.symbols import transcendentals
+from pyvjj.amplitudes.evaluation.remainders import AMPLITUDES, assemble
+from pyvjj.amplitudes.evaluation.transcendentals import transcendentals
+from pyvjj.amplitudes.infrared.anomalous_dimensions import evolve, partons_of, scale_derivative
+from pyvjj.amplitudes.studies.regions import points_with_variables, seeded_variables
 from pyvjj.ancillary.published import ORDERS, SPACE_OF, PublishedData
 from pyvjj.checks.base import Check, Outcome
 from pyvjj.kinematics.fields import Doubles

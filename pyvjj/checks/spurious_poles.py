@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import brentq
 
-from pyvjj.amplitudes.regions import points_with_variables
-from pyvjj.amplitudes.remainders import AMPLITUDES, basis_values, contracted
-from pyvjj.amplitudes.symbols import transcendentals
+from pyvjj.amplitudes.evaluation.remainders import AMPLITUDES, basis_values, contracted
+from pyvjj.amplitudes.evaluation.transcendentals import transcendentals
+from pyvjj.amplitudes.studies.regions import points_with_variables
 from pyvjj.ancillary.denominators import denominator_factors
 from pyvjj.ancillary.published import ORDERS, PublishedData
 from pyvjj.checks.base import Check, Outcome
@@ -19,7 +19,7 @@ from pyvjj.engine.compiler import compile_trees
 from pyvjj.engine.evaluate import evaluate
 from pyvjj.errors import UndecidedError
 from pyvjj.kinematics.fields import Balls, Doubles
-from pyvjj.parsers.printers import to_text
+from pyvjj.parsers.expressions.printers import to_text
 
 # One of each kind among the 44: [13], ⟨1|5+6|1], ⟨1|2+3|4], both Gram determinants, and one that is new at two loops.
 _KINDS = (8, 15, 26, 37, 39, 40)

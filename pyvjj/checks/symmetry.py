@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pyvjj.amplitudes.regions import points_with_variables, seeded_variables
-from pyvjj.amplitudes.remainders import assemble
-from pyvjj.amplitudes.symbols import transcendentals
+from pyvjj.amplitudes.evaluation.remainders import assemble
+from pyvjj.amplitudes.evaluation.transcendentals import transcendentals
+from pyvjj.amplitudes.studies.regions import points_with_variables, seeded_variables
 from pyvjj.ancillary.published import ORDERS, PublishedData
 from pyvjj.checks.base import Check, Outcome
 from pyvjj.kinematics.fields import Balls

@@ -3,7 +3,7 @@
 from pyvjj.ancillary.published import PublishedData
 from pyvjj.ancillary.remainder_trees import remainder_tree
 from pyvjj.checks.base import Check, Outcome
-from pyvjj.parsers.expressions import parse_expression
+from pyvjj.parsers.expressions.grammar import parse_expression
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.identities import prove_zero
 

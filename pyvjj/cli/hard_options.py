@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from pyvjj.amplitudes.couplings import Parameters
+    from pyvjj.amplitudes.process.couplings import Parameters
     from pyvjj.kinematics.phase_space import Cuts
 
 Decorator = Callable[[Any], Any]
@@ -72,9 +72,9 @@ def sample_options(count: int, near_limits: float) -> Decorator:
 
 
 def parameters_of(options: dict[str, Any]) -> "Parameters":
-    from pyvjj.amplitudes.couplings import Parameters
+    from pyvjj.amplitudes.process.couplings import Parameters
     from pyvjj.errors import InputError
-    from pyvjj.parsers.numbers import parse_double
+    from pyvjj.parsers.input.numbers import parse_double
 
     ckm = {}
     for setting in (part for text in options.get("ckm", ()) for part in text.split(",")):

@@ -22,8 +22,8 @@ from pyvjj.geometry.operations import height
 from pyvjj.geometry.primality import Proof
 from pyvjj.geometry.rings import Equations, SpinorRing
 from pyvjj.geometry.witnesses import Witness
-from pyvjj.parsers.expressions import parse_expression
-from pyvjj.parsers.text import read_text
+from pyvjj.parsers.expressions.grammar import parse_expression
+from pyvjj.parsers.input.text import read_text
 from pyvjj.support.files import write_text
 from pyvjj.support.processes import Deadline
 

@@ -8,7 +8,7 @@ from pyvjj.ancillary.decomposition_tables import Row, Table, appendix_table, two
 from pyvjj.errors import InputError, UndecidedError
 from pyvjj.geometry.orbits import R6, Relabelling, all_factors, up_to_scale
 from pyvjj.geometry.rings import Equations
-from pyvjj.parsers.printers import to_text
+from pyvjj.parsers.expressions.printers import to_text
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import Tree
 

@@ -17,8 +17,8 @@ from pyvjj.geometry.primality import Proof, decide
 from pyvjj.geometry.rings import Equations, Polynomial, SpinorRing, ideal_text, product
 from pyvjj.kinematics.fields import Field, PAdics
 from pyvjj.kinematics.points import Points
-from pyvjj.parsers.expressions import parse_expression
-from pyvjj.parsers.printers import to_text
+from pyvjj.parsers.expressions.grammar import parse_expression
+from pyvjj.parsers.expressions.printers import to_text
 from pyvjj.support.permutations import Permutation, permutation_images
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import Tree

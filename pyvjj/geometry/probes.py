@@ -16,7 +16,7 @@ import numpy as np
 from pyvjj.errors import InputError
 from pyvjj.geometry.linear_slices import has_fast_slices, linear_forms, random_slice, rational_points, reduced
 from pyvjj.geometry.rings import Equations, Polynomial, SpinorRing, bracket_values
-from pyvjj.parsers.printers import to_text
+from pyvjj.parsers.expressions.printers import to_text
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import OPEN, Tree, angle, chain, mandelstam, square
 from pyvjj.symbolic.brackets import to_brackets

@@ -24,7 +24,7 @@ from pyvjj.geometry.primality import Proof, decide, sliced
 from pyvjj.geometry.rings import Equations
 from pyvjj.kinematics.fields import FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.parsers.printers import to_text
+from pyvjj.parsers.expressions.printers import to_text
 from pyvjj.support.permutations import inverse_permutation
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import Tree

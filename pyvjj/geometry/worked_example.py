@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pyvjj.ancillary.denominators import denominator_factors
 from pyvjj.geometry.ideals import Ideal
 from pyvjj.kinematics.fields import Field
-from pyvjj.parsers.expressions import parse_expression
+from pyvjj.parsers.expressions.grammar import parse_expression
 from pyvjj.symbolic.atoms import Tree
 
 GRAM = "Δ_14|23|56"

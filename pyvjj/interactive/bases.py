@@ -5,11 +5,12 @@ import functools
 from collections.abc import Callable, Iterable, Sequence
 
 from pyvjj.interactive.expression import Expression, ExpressionLike
-from pyvjj.reconstruction import ansatz, basis_change
-from pyvjj.reconstruction.basis_change import DEFAULT_NODES, BasisChange
-from pyvjj.reconstruction.black_box import BlackBox, tree_box
-from pyvjj.reconstruction.options import check_own_legs
-from pyvjj.reconstruction.p_adic_box import over_finite_fields
+from pyvjj.reconstruction.algebra.options import check_own_legs
+from pyvjj.reconstruction.ansatz import numerators as ansatz
+from pyvjj.reconstruction.basis import change as basis_change
+from pyvjj.reconstruction.basis.change import DEFAULT_NODES, BasisChange
+from pyvjj.reconstruction.sampling.black_box import BlackBox, tree_box
+from pyvjj.reconstruction.sampling.p_adic_box import over_finite_fields
 from pyvjj.symbolic.atoms import Tree
 
 

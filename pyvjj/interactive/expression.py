@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import symengine
 
 from pyvjj.errors import InputError
-from pyvjj.parsers import printers
-from pyvjj.parsers.expressions import parse_expression
-from pyvjj.parsers.products import raised
+from pyvjj.parsers.expressions import printers
+from pyvjj.parsers.expressions.grammar import parse_expression
+from pyvjj.parsers.expressions.products import raised
 from pyvjj.support.limits import MAX_LEGS, MIN_LEGS
 from pyvjj.support.permutations import Permutation
 from pyvjj.symbolic import identities, structure

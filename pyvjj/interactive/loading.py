@@ -9,7 +9,7 @@ from pyvjj.ancillary.published import PublishedData
 from pyvjj.ancillary.remainder_trees import remainder_tree
 from pyvjj.errors import InputError
 from pyvjj.interactive.expression import Expression
-from pyvjj.parsers.text import FilePath
+from pyvjj.parsers.input.text import FilePath
 from pyvjj.symbolic.atoms import Tree
 
 if TYPE_CHECKING:

@@ -5,10 +5,10 @@ import contextlib
 from pyvjj.engine.compiler import compile_trees
 from pyvjj.engine.evaluate import evaluate
 from pyvjj.errors import InputError, UndecidedError
-from pyvjj.parsers.printers import to_text
-from pyvjj.reconstruction.black_box import Sampler
-from pyvjj.reconstruction.denominators import least_common_denominators
-from pyvjj.reconstruction.factors import Factors
+from pyvjj.parsers.expressions.printers import to_text
+from pyvjj.reconstruction.sampling.black_box import Sampler
+from pyvjj.reconstruction.sampling.denominators import least_common_denominators
+from pyvjj.reconstruction.sampling.factors import Factors
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import Tree, atom_of
 from pyvjj.symbolic.fold import base_and_exponent, factors_of

@@ -75,7 +75,7 @@ def _marked_values(tape: Tape, points: Points, mu: Any, jobs: int) -> NDArray[An
     check_points(points)
     if not tape.parameters or mu is None:
         return evaluate(tape, points, jobs)
-    from pyvjj.amplitudes.symbols import symbol_values
+    from pyvjj.amplitudes.evaluation.transcendentals import symbol_values
 
     return evaluate(tape, points, jobs, symbol_values(tape.parameters, points, mu))
 

@@ -51,7 +51,7 @@ def source_key(*names: str) -> str:
         spec = importlib.util.find_spec(name)
         assert spec is not None and spec.origin is not None, name
         origin = Path(spec.origin)
-        files += sorted(origin.parent.glob("*.py")) if origin.name == "__init__.py" else [origin]
+        files += sorted(origin.parent.rglob("*.py")) if origin.name == "__init__.py" else [origin]
     return content_key(*(file.read_bytes() for file in files))
 
 

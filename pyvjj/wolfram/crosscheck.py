@@ -14,7 +14,7 @@ from pyvjj.errors import InputError, MissingDependencyError, SingularPointError
 from pyvjj.kinematics.fields import Balls, Rationals
 from pyvjj.kinematics.gaussian import gaussian
 from pyvjj.kinematics.points import Points
-from pyvjj.parsers.printers import to_sam
+from pyvjj.parsers.expressions.printers import to_sam
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.wolfram.backends import Backend
 

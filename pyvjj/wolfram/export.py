@@ -6,7 +6,7 @@ from pathlib import Path
 from pyvjj.ancillary.published import DIMENSIONS, ORDERS, SPACE_OF, PublishedData
 from pyvjj.ancillary.remainder_trees import basis_function, monomial_tree
 from pyvjj.errors import InputError
-from pyvjj.parsers.printers import to_sam_list
+from pyvjj.parsers.expressions.printers import to_sam_list
 from pyvjj.support.files import write_text
 from pyvjj.wolfram.backends import PACKAGE
 

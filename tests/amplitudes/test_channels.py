@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pyvjj.amplitudes.channels import channel_families, parse_channel
-from pyvjj.amplitudes.couplings import Parameters, sin_squared_weinberg
-from pyvjj.amplitudes.decomposition import decompose
+from pyvjj.amplitudes.process.channels import channel_families, parse_channel
+from pyvjj.amplitudes.process.couplings import Parameters, sin_squared_weinberg
+from pyvjj.amplitudes.process.partial_amplitudes import decompose
 from pyvjj.errors import InputError
 
 ALL = [channel for channels in channel_families().values() for channel in channels]

@@ -6,8 +6,8 @@ import threading
 import numpy as np
 import pytest
 
-from pyvjj.amplitudes.hard_functions import hard_function
-from pyvjj.amplitudes.samples import generate_points
+from pyvjj.amplitudes.evaluation.hard_functions import hard_function
+from pyvjj.amplitudes.events.samples import generate_points
 from pyvjj.errors import ToolError
 from pyvjj.support.parallel import connect
 

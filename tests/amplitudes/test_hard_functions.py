@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pyvjj.amplitudes.channels import charge_conjugate, parse_channel
-from pyvjj.amplitudes.couplings import Parameters
-from pyvjj.amplitudes.hard_functions import hard_function
-from pyvjj.amplitudes.samples import generate_points
+from pyvjj.amplitudes.evaluation.hard_functions import hard_function
+from pyvjj.amplitudes.events.samples import generate_points
+from pyvjj.amplitudes.process.channels import charge_conjugate, parse_channel
+from pyvjj.amplitudes.process.couplings import Parameters
 from pyvjj.ancillary.published import PublishedData
 from pyvjj.ancillary.references import reference_table
 from pyvjj.checks.hard_functions import CHECKS, compare

@@ -4,9 +4,9 @@ import json
 import numpy as np
 import pytest
 
-from pyvjj.amplitudes.hard_functions import hard_function
-from pyvjj.amplitudes.helicity_amplitudes import helicity_amplitudes, partial_remainder
-from pyvjj.amplitudes.samples import generate_points
+from pyvjj.amplitudes.evaluation.hard_functions import hard_function
+from pyvjj.amplitudes.evaluation.helicity_amplitudes import helicity_amplitudes, partial_remainder
+from pyvjj.amplitudes.events.samples import generate_points
 from pyvjj.errors import InputError, PyvjjWarning
 from pyvjj.kinematics.spinors import spinors_of_momenta
 

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import pyvjj
-from pyvjj.amplitudes import anomalous_dimensions
-from pyvjj.amplitudes.infrared_operators import EPSILON, RING, amplitude_series, in_n, operators, truncated
+from pyvjj.amplitudes.infrared import anomalous_dimensions
+from pyvjj.amplitudes.infrared.operators import EPSILON, RING, amplitude_series, in_n, operators, truncated
 
 ONE = RING.constant(1)
 SYMBOL = dict(zip(RING.names(), RING.gens(), strict=True))

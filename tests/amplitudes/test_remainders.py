@@ -5,8 +5,8 @@ import pytest
 from flint import acb, ctx
 
 import pyvjj
-from pyvjj.amplitudes.anomalous_dimensions import evolve, partons_of
-from pyvjj.amplitudes.regions import points_with_variables, seeded_variables
+from pyvjj.amplitudes.infrared.anomalous_dimensions import evolve, partons_of
+from pyvjj.amplitudes.studies.regions import points_with_variables, seeded_variables
 from pyvjj.ancillary.references import reference_table
 from pyvjj.pentagons.domain import variables_of
 from tests.conftest import ROOT

@@ -3,12 +3,12 @@ import dataclasses
 import numpy as np
 import pytest
 
-from pyvjj.amplitudes import frames, rescue
-from pyvjj.amplitudes.channels import parse_channel
-from pyvjj.amplitudes.hard_functions import array_chunks, evaluate_chunk, hard_function, make_job
-from pyvjj.amplitudes.helicity_amplitudes import helicity_amplitudes
-from pyvjj.amplitudes.precisions import PRECISIONS
-from pyvjj.amplitudes.samples import generate_points
+from pyvjj.amplitudes.evaluation import frames, rescue
+from pyvjj.amplitudes.evaluation.hard_functions import array_chunks, evaluate_chunk, hard_function, make_job
+from pyvjj.amplitudes.evaluation.helicity_amplitudes import helicity_amplitudes
+from pyvjj.amplitudes.evaluation.precisions import PRECISIONS
+from pyvjj.amplitudes.events.samples import generate_points
+from pyvjj.amplitudes.process.channels import parse_channel
 from pyvjj.errors import PyvjjWarning
 from pyvjj.support.double_double_arrays import to_doubles
 

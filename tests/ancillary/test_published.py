@@ -11,7 +11,7 @@ from pyvjj.ancillary.checksums import REPOSITORY_FOLDERS
 from pyvjj.ancillary.published import ORDERS, SPACE_OF, PublishedData
 from pyvjj.checks.published_files import check_published_files
 from pyvjj.errors import DataError, InputError, MissingDataError
-from pyvjj.parsers import sources
+from pyvjj.parsers.expressions import sources
 
 MATRIX, COEFFICIENT = "qggqll/mhv/gluonspp_1L_Nf1", "qggqll/mhv/coeff_7.tex"
 

@@ -9,12 +9,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pyvjj.amplitudes import runs
-from pyvjj.amplitudes.channels import parse_channel
-from pyvjj.amplitudes.checkpoints import open_checkpoint
-from pyvjj.amplitudes.hard_functions import hard_function
-from pyvjj.amplitudes.result_files import read_hard_results
-from pyvjj.amplitudes.samples import generate_points
+from pyvjj.amplitudes.evaluation.hard_functions import hard_function
+from pyvjj.amplitudes.events import runs
+from pyvjj.amplitudes.events.checkpoints import open_checkpoint
+from pyvjj.amplitudes.events.result_files import read_hard_results
+from pyvjj.amplitudes.events.samples import generate_points
+from pyvjj.amplitudes.process.channels import parse_channel
 from pyvjj.ancillary.references import reference_table
 from pyvjj.errors import InputError
 
@@ -64,7 +64,7 @@ def test_one_point(cli):
 
 
 def test_parameters_reach_the_result(cli):
-    from pyvjj.amplitudes.couplings import Parameters
+    from pyvjj.amplitudes.process.couplings import Parameters
 
     flags = ["--mass-w", 79, "--width-w", 3, "--mass-z", 95, "--width-z", 1, "--nc", 4, "--scheme", "complex-mass"]
     values = Parameters(mass_w=79, width_w=3, mass_z=95, width_z=1, nc=4, scheme="complex-mass", ckm={"ud": 0.5})
@@ -264,7 +264,7 @@ def test_stability(cli, tmp_path):
 
 
 def test_stability_fails_if_the_estimate_is_blind(cli, monkeypatch):
-    from pyvjj.amplitudes.colour_sum import ColourSum
+    from pyvjj.amplitudes.evaluation.colour_sum import ColourSum
 
     monkeypatch.setattr(ColourSum, "error", lambda self, remainders, *_: np.zeros(len(remainders)))
     run = cli("stability", CHEAP, "--count", 20, "--near-limits", 1, "--tolerance", 1e-12, status=1)

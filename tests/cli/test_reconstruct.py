@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from pyvjj.parsers.sources import read_source
+from pyvjj.parsers.expressions.sources import read_source
 from pyvjj.reconstruction.subtraction.shortening import Shortening
 from tests.reconstruction.boxes import SAMPLE, SUM, agree
 

@@ -7,9 +7,9 @@ from antares.terms.terms import LoadResults
 
 from pyvjj.ancillary.published import PublishedData
 from pyvjj.engine.evaluate import evaluate
-from pyvjj.parsers.expressions import parse_expression, parse_expressions
-from pyvjj.parsers.printers import to_sam, to_tex
-from pyvjj.parsers.sources import read_source
+from pyvjj.parsers.expressions.grammar import parse_expression, parse_expressions
+from pyvjj.parsers.expressions.printers import to_sam, to_tex
+from pyvjj.parsers.expressions.sources import read_source
 from tests.peers import agrees_with_antares, shared_point, six_point_files
 from tests.strategies import values
 

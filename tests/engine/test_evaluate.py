@@ -10,7 +10,7 @@ from pyvjj.engine.compiler import compile_trees
 from pyvjj.engine.evaluate import evaluate, evaluate_double_doubles, is_singular
 from pyvjj.engine.tape import Tape
 from pyvjj.kinematics.fields import DEFAULT_PRIME
-from pyvjj.parsers.expressions import parse_expressions
+from pyvjj.parsers.expressions.grammar import parse_expressions
 from pyvjj.symbolic.atoms import atom_of
 from pyvjj.symbolic.brackets import to_brackets
 from tests.strategies import trees

@@ -12,7 +12,7 @@ from pyvjj.errors import InputError
 from pyvjj.geometry import appendix, two_loop, worked_example
 from pyvjj.geometry.ideals import Ideal
 from pyvjj.geometry.orbits import all_factors
-from pyvjj.parsers.expressions import parse_expression
+from pyvjj.parsers.expressions.grammar import parse_expression
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.relabelling import relabel
 

@@ -7,7 +7,7 @@ from pyvjj.errors import InputError, LimitError, ParseError
 from pyvjj.geometry.covariants import covariant_generators
 from pyvjj.geometry.ideals import Ideal
 from pyvjj.geometry.rings import SpinorRing
-from pyvjj.parsers.expressions import parse_expression
+from pyvjj.parsers.expressions.grammar import parse_expression
 from pyvjj.support.processes import Deadline
 
 P_1, P_2, I_1 = Ideal("⟨12⟩", "⟨13⟩", "⟨23⟩"), Ideal("λ1"), Ideal("⟨12⟩", "⟨13⟩")

@@ -19,7 +19,7 @@ from pyvjj.geometry.links import Link
 from pyvjj.geometry.orbits import R6
 from pyvjj.geometry.primality import sliced
 from pyvjj.geometry.rings import Equations, SpinorRing
-from pyvjj.parsers.expressions import parse_expression
+from pyvjj.parsers.expressions.grammar import parse_expression
 from pyvjj.support.processes import Deadline
 
 TABLE, PRIME, FOREVER = appendix_table(), 32003, Deadline(None)

@@ -17,8 +17,8 @@ from pyvjj.geometry import symbolic_powers, worked_example
 from pyvjj.geometry.ideals import Ideal
 from pyvjj.kinematics.fields import Balls, Doubles, FiniteField, PAdics
 from pyvjj.kinematics.points import Points
-from pyvjj.parsers.expressions import parse_expression
-from pyvjj.parsers.sources import read_source
+from pyvjj.parsers.expressions.grammar import parse_expression
+from pyvjj.parsers.expressions.sources import read_source
 
 P_1, P_48 = Ideal("⟨12⟩", "⟨13⟩", "⟨23⟩"), Ideal("⟨1|3+4|2]", "s_134-s_234")
 

@@ -3,7 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from pyvjj.amplitudes.samples import generate_points
+from pyvjj.amplitudes.events.samples import generate_points
 from pyvjj.errors import InputError
 from pyvjj.kinematics.phase_space import Cuts
 

@@ -10,7 +10,7 @@ import pylhe
 import pytest
 
 from pyvjj.errors import InputError, MissingDependencyError, PyvjjWarning
-from pyvjj.parsers.events import parse_events, read_events
+from pyvjj.parsers.momenta.events import parse_events, read_events
 from tests.parsers.saved_forms import SAVED_FORMS
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*put on shell")

@@ -3,10 +3,10 @@ import symengine
 from hypothesis import given, settings
 
 from pyvjj.errors import InputError, LimitError, ParseError, PyvjjWarning
-from pyvjj.parsers.expressions import parse_expression as parse
-from pyvjj.parsers.expressions import parse_expressions
-from pyvjj.parsers.printers import tex_document, to_latex, to_sam, to_tex, to_text
-from pyvjj.parsers.sources import read_source
+from pyvjj.parsers.expressions.grammar import parse_expression as parse
+from pyvjj.parsers.expressions.grammar import parse_expressions
+from pyvjj.parsers.expressions.printers import tex_document, to_latex, to_sam, to_tex, to_text
+from pyvjj.parsers.expressions.sources import read_source
 from pyvjj.symbolic.atoms import angle, chain, gram, mandelstam, square, trace5
 from pyvjj.symbolic.relabelling import relabel
 from tests.strategies import trees

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pyvjj.errors import LimitError, ParseError
-from pyvjj.parsers.matrices import SparseMatrix, parse_matrix, read_matrix
+from pyvjj.parsers.matrices.sparse import SparseMatrix, parse_matrix, read_matrix
 from tests.parsers.saved_forms import SAVED_FORMS
 
 TEXT = "0 2 -1/3\n1 0 5/2\n1 1 100\n4 6 0\n"

@@ -1,7 +1,7 @@
 import pytest
 
 from pyvjj.errors import LimitError, ParseError
-from pyvjj.parsers.monomials import Monomial, parse_monomials
+from pyvjj.parsers.matrices.monomials import Monomial, parse_monomials
 
 
 def test_every_kind_of_line():

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pyvjj.errors import InputError, LimitError
-from pyvjj.parsers.numbers import parse_complex, parse_double, parse_real
+from pyvjj.parsers.input.numbers import parse_complex, parse_double, parse_real
 
 
 @pytest.mark.parametrize(

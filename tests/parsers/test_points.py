@@ -11,7 +11,7 @@ import pytest
 from pyvjj.errors import InputError, KinematicsError, LimitError, ParseError, PyvjjWarning
 from pyvjj.kinematics.fields import FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.parsers.points import parse_points, read_points
+from pyvjj.parsers.momenta.points import parse_points, read_points
 from tests.parsers.saved_forms import SAVED_FORMS
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pyvjj.errors import InputError, LimitError, ParseError
-from pyvjj.parsers import text as layer
-from pyvjj.parsers.expressions import parse_expression
-from pyvjj.parsers.text import byte_blocks, clean_text, read_text, split_lines, text_blocks
+from pyvjj.parsers.expressions.grammar import parse_expression
+from pyvjj.parsers.input import text as layer
+from pyvjj.parsers.input.text import byte_blocks, clean_text, read_text, split_lines, text_blocks
 
 
 def test_look_alikes_become_plain():

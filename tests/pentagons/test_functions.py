@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from flint import acb, arb, ctx
 
-from pyvjj.amplitudes.regions import seeded_variables
+from pyvjj.amplitudes.studies.regions import seeded_variables
 from pyvjj.errors import InputError, LimitError, SingularPointError
 from pyvjj.pentagons.balls import integrate_balls
 from pyvjj.pentagons.batches import integrate_double_doubles, integrate_doubles

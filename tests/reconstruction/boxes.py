@@ -6,8 +6,8 @@ import numpy as np
 
 from pyvjj.kinematics.fields import FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.parsers.expressions import parse_expression
-from pyvjj.reconstruction.black_box import tree_box
+from pyvjj.parsers.expressions.grammar import parse_expression
+from pyvjj.reconstruction.sampling.black_box import tree_box
 
 # The toy space of section 3 of the paper.
 FIRST = "⟨46⟩^2[12]/(⟨56⟩⟨4|1+2|3]s_123)"

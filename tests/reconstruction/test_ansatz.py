@@ -10,13 +10,13 @@ from pyvjj.engine.evaluate import evaluate
 from pyvjj.errors import InputError, LimitError
 from pyvjj.kinematics.fields import DEFAULT_PRIME, FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.parsers.expressions import parse_expression
-from pyvjj.reconstruction.ansatz import Ansatz, ansatz_size, build_ansatz
-from pyvjj.reconstruction.ansatz_monomials import ring_brackets
-from pyvjj.reconstruction.black_box import Sampler
-from pyvjj.reconstruction.factors import Factors
-from pyvjj.reconstruction.linear_algebra import rank
-from pyvjj.reconstruction.univariate import random_slice
+from pyvjj.parsers.expressions.grammar import parse_expression
+from pyvjj.reconstruction.algebra.linear_algebra import rank
+from pyvjj.reconstruction.ansatz.monomials import ring_brackets
+from pyvjj.reconstruction.ansatz.numerators import Ansatz, ansatz_size, build_ansatz
+from pyvjj.reconstruction.sampling.black_box import Sampler
+from pyvjj.reconstruction.sampling.factors import Factors
+from pyvjj.reconstruction.sampling.univariate import random_slice
 from pyvjj.symbolic.weights import little_group_weights, mass_dimension
 
 # From section 4 of arXiv:2503.10595. Legs 5 and 6 have the weights (-1, 1).

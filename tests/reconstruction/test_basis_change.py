@@ -12,14 +12,14 @@ from pyvjj.interactive import bases
 from pyvjj.interactive.expression import Expression
 from pyvjj.kinematics.fields import DEFAULT_PRIME, FiniteField, PAdics
 from pyvjj.kinematics.points import Points
-from pyvjj.parsers.expressions import parse_expression
-from pyvjj.reconstruction import basis_change
-from pyvjj.reconstruction.ansatz import build_ansatz
-from pyvjj.reconstruction.basis_change import change_basis
-from pyvjj.reconstruction.coefficient_boxes import RemainderCoefficients
-from pyvjj.reconstruction.linear_algebra import rank, solve
-from pyvjj.reconstruction.pole_search import improve_basis
-from pyvjj.reconstruction.pole_spaces import PoleConditions
+from pyvjj.parsers.expressions.grammar import parse_expression
+from pyvjj.reconstruction.algebra.linear_algebra import rank, solve
+from pyvjj.reconstruction.ansatz.numerators import build_ansatz
+from pyvjj.reconstruction.basis import change as basis_change
+from pyvjj.reconstruction.basis.change import change_basis
+from pyvjj.reconstruction.basis.pole_search import improve_basis
+from pyvjj.reconstruction.basis.pole_spaces import PoleConditions
+from pyvjj.reconstruction.sampling.coefficient_boxes import RemainderCoefficients
 from pyvjj.symbolic.weights import little_group_weights, mass_dimension
 from tests.reconstruction.boxes import FIRST, SECOND, box_of
 

@@ -4,15 +4,15 @@ import pytest
 from pyvjj.errors import InputError, ReconstructionError
 from pyvjj.kinematics.fields import DEFAULT_PRIME, FiniteField, PAdics
 from pyvjj.kinematics.points import Points
-from pyvjj.parsers.expressions import parse_expression
-from pyvjj.reconstruction.ansatz import build_ansatz
-from pyvjj.reconstruction.black_box import Sampler, succeeded
-from pyvjj.reconstruction.denominators import least_common_denominators
-from pyvjj.reconstruction.factors import Factors, paper_factors
-from pyvjj.reconstruction.grading import find_gradings, has_decay_current
-from pyvjj.reconstruction.linear_algebra import solve
+from pyvjj.parsers.expressions.grammar import parse_expression
+from pyvjj.reconstruction.algebra.linear_algebra import solve
+from pyvjj.reconstruction.ansatz.numerators import build_ansatz
+from pyvjj.reconstruction.sampling.black_box import Sampler, succeeded
+from pyvjj.reconstruction.sampling.denominators import least_common_denominators
+from pyvjj.reconstruction.sampling.factors import Factors, paper_factors
+from pyvjj.reconstruction.sampling.grading import find_gradings, has_decay_current
+from pyvjj.reconstruction.sampling.univariate import random_slice
 from pyvjj.reconstruction.subtraction.remainder import examine
-from pyvjj.reconstruction.univariate import random_slice
 from tests.reconstruction.boxes import FIRST, SECOND, box_of, letter_of
 
 

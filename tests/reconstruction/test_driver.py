@@ -10,11 +10,13 @@ from benchmarks.random_fractions import random_sum
 from benchmarks.reconstruction import LEADING_TERM, count_terms, leading_term, published_file, rebuild_published
 from pyvjj import Expression, InputError, LimitError, ReconstructionError, TimeLimitError, reconstruct
 from pyvjj.ancillary.published import PublishedData
-from pyvjj.parsers.expressions import parse_expression
-from pyvjj.parsers.sources import read_source
-from pyvjj.reconstruction import checkpoints, memory, run, shared_box
-from pyvjj.reconstruction.p_adic_box import lift_points
+from pyvjj.parsers.expressions.grammar import parse_expression
+from pyvjj.parsers.expressions.sources import read_source
+from pyvjj.reconstruction.algebra import memory
+from pyvjj.reconstruction.sampling import shared_box
+from pyvjj.reconstruction.sampling.p_adic_box import lift_points
 from pyvjj.reconstruction.subtraction.shortening import Shortening
+from pyvjj.reconstruction.workflow import checkpoints, run
 from tests.reconstruction.boxes import SAMPLE, SECOND, SUM, agree, box_of
 
 

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pyvjj.errors import InputError, LimitError, ReconstructionError
-from pyvjj.reconstruction.lifting import lift, primes, rational_reconstruction, reduce_fractions
-from pyvjj.reconstruction.linear_algebra import null_space, rank, row_echelon, solve
-from pyvjj.reconstruction.modular import inverse, matmul
+from pyvjj.reconstruction.algebra.lifting import lift, primes, rational_reconstruction, reduce_fractions
+from pyvjj.reconstruction.algebra.linear_algebra import null_space, rank, row_echelon, solve
+from pyvjj.reconstruction.algebra.modular import inverse, matmul
 
 PRIME = 2**31 - 19
 

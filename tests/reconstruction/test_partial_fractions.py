@@ -3,12 +3,9 @@ import pytest
 from benchmarks.partial_fractions import DENOMINATOR, SIZES, example_sampler, paper_steps
 from pyvjj.ancillary.published import PublishedData
 from pyvjj.errors import LimitError
-from pyvjj.parsers.expressions import parse_expression
-from pyvjj.reconstruction import memory
-from pyvjj.reconstruction.black_box import Sampler
-from pyvjj.reconstruction.denominators import least_common_denominators
-from pyvjj.reconstruction.driver import reconstruct
-from pyvjj.reconstruction.factors import candidate_factors, paper_factors
+from pyvjj.parsers.expressions.grammar import parse_expression
+from pyvjj.reconstruction.algebra import memory
+from pyvjj.reconstruction.algebra.wording import quiet
 from pyvjj.reconstruction.partial_fractions import fitting
 from pyvjj.reconstruction.partial_fractions.fitting import (
     fit_fractions,
@@ -19,7 +16,10 @@ from pyvjj.reconstruction.partial_fractions.fitting import (
 from pyvjj.reconstruction.partial_fractions.separation import CLEAN, Separation, expected_order, find_separations
 from pyvjj.reconstruction.partial_fractions.surface import SurfaceNumerator
 from pyvjj.reconstruction.partial_fractions.symmetries import find_symmetries
-from pyvjj.reconstruction.wording import quiet
+from pyvjj.reconstruction.sampling.black_box import Sampler
+from pyvjj.reconstruction.sampling.denominators import least_common_denominators
+from pyvjj.reconstruction.sampling.factors import candidate_factors, paper_factors
+from pyvjj.reconstruction.workflow.driver import reconstruct
 from tests.reconstruction.boxes import SECOND, agree, box_of
 
 

@@ -5,9 +5,9 @@ from benchmarks.partial_fractions import example_sampler
 from pyvjj.ancillary.denominators import denominator_factors
 from pyvjj.ancillary.published import PublishedData
 from pyvjj.kinematics.fields import DEFAULT_PRIME
-from pyvjj.reconstruction.black_box import Sampler
-from pyvjj.reconstruction.images import Image, group_within, keeping_weights
-from pyvjj.reconstruction.modular import matmul
+from pyvjj.reconstruction.algebra.images import Image, group_within, keeping_weights
+from pyvjj.reconstruction.algebra.modular import matmul
+from pyvjj.reconstruction.sampling.black_box import Sampler
 from pyvjj.reconstruction.subtraction.exchange import exchange
 from pyvjj.reconstruction.subtraction.remainder import examine
 from pyvjj.reconstruction.subtraction.sparse import suggest_support

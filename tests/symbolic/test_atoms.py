@@ -4,7 +4,7 @@ from hypothesis import given
 from pyvjj.errors import InputError
 from pyvjj.kinematics.fields import FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.parsers.expressions import parse_expression as parse
+from pyvjj.parsers.expressions.grammar import parse_expression as parse
 from pyvjj.symbolic.atoms import atom_of
 from pyvjj.symbolic.brackets import is_bracket, to_brackets
 from pyvjj.symbolic.relabelling import relabel

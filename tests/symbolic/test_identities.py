@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 
 from pyvjj.errors import InputError, UndecidedError
-from pyvjj.parsers.expressions import parse_expression as parse
-from pyvjj.parsers.printers import to_text
+from pyvjj.parsers.expressions.grammar import parse_expression as parse
+from pyvjj.parsers.expressions.printers import to_text
 from pyvjj.symbolic.brackets import to_brackets
 from pyvjj.symbolic.identities import prove_zero, simplify
 from tests.strategies import trees, values

@@ -37,9 +37,9 @@ def command(
     dimension: int, weights: tuple[int, ...], ring: str | None, modulo: str | None, listed: bool, as_json: bool
 ) -> None:
     """Count or list the independent monomials of an ansatz."""
-    from pyvjj.parsers.expressions import parse_expression
-    from pyvjj.parsers.printers import to_text
-    from pyvjj.reconstruction.ansatz import ansatz_monomials, ansatz_size
+    from pyvjj.parsers.expressions.grammar import parse_expression
+    from pyvjj.parsers.expressions.printers import to_text
+    from pyvjj.reconstruction.ansatz.numerators import ansatz_monomials, ansatz_size
 
     ring = ring or ("decay" if len(weights) == 6 else "massless")
     divisor = None if modulo is None else parse_expression(modulo, source="--modulo", legs=len(weights), exact=True)

@@ -56,11 +56,11 @@ def command(
         raise click.UsageError("give either SOURCE or --space")
     from pyvjj.ancillary.compiled import open_source
     from pyvjj.ancillary.published import PublishedData
-    from pyvjj.parsers.printers import to_text
-    from pyvjj.parsers.sources import read_source
-    from pyvjj.reconstruction.basis_change import DEFAULT_NODES, change_basis
-    from pyvjj.reconstruction.black_box import tree_box
-    from pyvjj.reconstruction.coefficient_boxes import RemainderCoefficients
+    from pyvjj.parsers.expressions.printers import to_text
+    from pyvjj.parsers.expressions.sources import read_source
+    from pyvjj.reconstruction.basis.change import DEFAULT_NODES, change_basis
+    from pyvjj.reconstruction.sampling.black_box import tree_box
+    from pyvjj.reconstruction.sampling.coefficient_boxes import RemainderCoefficients
 
     published = None if space is None else RemainderCoefficients(PublishedData(data), space)
     change = change_basis(

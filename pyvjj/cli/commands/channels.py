@@ -21,7 +21,7 @@ def command(family: str | None, as_json: bool) -> None:
 
     Each stands for all that differ from it in the order of the particles, or in their generations.
     """
-    from pyvjj.amplitudes.channels import channel_families
+    from pyvjj.amplitudes.process.channels import channel_families
 
     families = {name: channels for name, channels in channel_families().items() if family in (None, name)}
     entries = [

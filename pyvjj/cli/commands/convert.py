@@ -24,7 +24,7 @@ def command(
 ) -> None:
     """Write an expression, a file of them, or a basis in another notation."""
     from pyvjj.ancillary.compiled import open_source
-    from pyvjj.parsers.printers import to_sam, to_sam_list, to_tex, to_text
+    from pyvjj.parsers.expressions.printers import to_sam, to_sam_list, to_tex, to_text
     from pyvjj.support.files import write_text
 
     trees = open_source(source, data).parse(legs=legs)

@@ -47,7 +47,7 @@ def command(
     from pyvjj.checks.trees import PRINTED_TREES
     from pyvjj.kinematics.fields import Balls
     from pyvjj.kinematics.points import Points
-    from pyvjj.parsers.points import read_points
+    from pyvjj.parsers.momenta.points import read_points
     from pyvjj.wolfram.backends import choose_backend
     from pyvjj.wolfram.crosscheck import crosscheck
 

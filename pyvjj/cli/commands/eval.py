@@ -45,8 +45,8 @@ def command(
     from pyvjj.ancillary.compiled import compile_source, open_source
     from pyvjj.engine.evaluate import is_singular
     from pyvjj.interactive.values import note_lost_digits, values_of, values_to_digits
-    from pyvjj.parsers.points import MAX_POINT_FILE_BYTES, parse_points, read_points
-    from pyvjj.parsers.text import byte_blocks
+    from pyvjj.parsers.input.text import byte_blocks
+    from pyvjj.parsers.momenta.points import MAX_POINT_FILE_BYTES, parse_points, read_points
 
     if out and out.suffix != ".npy":
         raise click.BadParameter("the name must end in .npy", param_hint="--out")

@@ -19,8 +19,8 @@ from pyvjj.cli.hard_options import boson_options, cuts_of, parameters_of, sample
 @json_option
 def command(channel: str, out: Path, count: int, seed: int, near_limits: float, as_json: bool, **options: Any) -> None:
     """Generate phase-space points within jet cuts, for tests and stability studies. They have no weights."""
-    from pyvjj.amplitudes.channels import parse_channel
-    from pyvjj.amplitudes.samples import point_blocks, write_points
+    from pyvjj.amplitudes.events.samples import point_blocks, write_points
+    from pyvjj.amplitudes.process.channels import parse_channel
 
     parsed = parse_channel(channel)
     write_points(out, point_blocks(parsed, count, seed, cuts_of(options), near_limits, parameters_of(options)), count)

@@ -49,13 +49,13 @@ def command(channel: str | None, point: Path, mu: str, out: Path | None, as_json
 
     CHANNEL is text or PDG codes; `pyvjj channels` lists them. Les Houches events bring their own.
     """
-    from pyvjj.amplitudes.channels import parse_channel
-    from pyvjj.amplitudes.colour_sum import ColourSum
-    from pyvjj.amplitudes.event_files import EventFile, Scale
-    from pyvjj.amplitudes.hard_functions import make_job
-    from pyvjj.amplitudes.records import check_coupling
-    from pyvjj.amplitudes.result_files import Report, check_output, json_pieces, table_pieces, write_results
-    from pyvjj.amplitudes.runs import run_events, settings_of
+    from pyvjj.amplitudes.evaluation.colour_sum import ColourSum
+    from pyvjj.amplitudes.evaluation.hard_functions import make_job
+    from pyvjj.amplitudes.evaluation.records import check_coupling
+    from pyvjj.amplitudes.events.event_files import EventFile, Scale
+    from pyvjj.amplitudes.events.result_files import Report, check_output, json_pieces, table_pieces, write_results
+    from pyvjj.amplitudes.events.runs import run_events, settings_of
+    from pyvjj.amplitudes.process.channels import parse_channel
     from pyvjj.cli.common import emit
     from pyvjj.support.parallel import connect
 

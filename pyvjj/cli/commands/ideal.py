@@ -87,7 +87,7 @@ def _subcommand(*examples: str) -> Callable[[Callable[..., None]], click.Command
 
 
 def _texts(ideal: "Ideal") -> list[str]:
-    from pyvjj.parsers.printers import to_text
+    from pyvjj.parsers.expressions.printers import to_text
 
     return list(map(to_text, ideal.generators))
 
@@ -199,7 +199,7 @@ def valuation(
 ) -> None:
     """The valuation of an expression, or of each in a file, at random points near a prime's variety."""
     from pyvjj.kinematics.fields import Balls
-    from pyvjj.parsers.sources import read_source
+    from pyvjj.parsers.expressions.sources import read_source
 
     prime, field = ideal(generators), Balls(digits) if digits else None
     trees = read_source(source, legs=prime._ring.legs, exact=True)

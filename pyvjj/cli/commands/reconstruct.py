@@ -71,10 +71,10 @@ def command(
     until the result is verified and written, and the same command resumes from them.
     """
     from pyvjj.ancillary.compiled import open_source
-    from pyvjj.parsers.sources import read_source
-    from pyvjj.reconstruction.files import form_of, reconstruct_source
-    from pyvjj.reconstruction.result import written_form
-    from pyvjj.reconstruction.wording import counted
+    from pyvjj.parsers.expressions.sources import read_source
+    from pyvjj.reconstruction.algebra.wording import counted
+    from pyvjj.reconstruction.workflow.files import form_of, reconstruct_source
+    from pyvjj.reconstruction.workflow.result import written_form
     from pyvjj.support.parallel import connect
 
     form = form or form_of(out)

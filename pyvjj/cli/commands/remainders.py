@@ -28,10 +28,10 @@ def command(point: Path, mu: str, digits: int | None, over_tree: bool, data: Pat
     A key "l,j" is the loop order and the power of Nf/Nc. Each value comes with an estimate of its absolute error, and
     text shows only the digits that this leaves. In a batch, the values of a singular point are null.
     """
-    from pyvjj.amplitudes.remainders import AMPLITUDES, evaluate_remainders, precise_points
-    from pyvjj.amplitudes.symbols import check_digits, check_points
+    from pyvjj.amplitudes.evaluation.remainders import AMPLITUDES, evaluate_remainders, precise_points
+    from pyvjj.amplitudes.evaluation.transcendentals import check_digits, check_points
     from pyvjj.ancillary.published import ORDERS, PublishedData
-    from pyvjj.parsers.points import read_points
+    from pyvjj.parsers.momenta.points import read_points
 
     if digits:
         check_digits(digits)

@@ -23,7 +23,7 @@ def command(channel: str, out: Path | None, mu: str, as_json: bool, **options: A
     Each result is compared with an evaluation in higher precision. The exit status is 1 if an unflagged point is
     worse than ten times the tolerance. CHANNEL defaults to the paper's, g g -> d~ d e+ e-.
     """
-    from pyvjj.amplitudes.stability import check_picture, draw_histogram, study_stability
+    from pyvjj.amplitudes.studies.stability import check_picture, draw_histogram, study_stability
     from pyvjj.support.parallel import connect
 
     if out is not None:

@@ -10,21 +10,21 @@ import numpy as np
 
 from pyvjj.errors import ReconstructionError
 from pyvjj.kinematics.fields import DEFAULT_PRIME
-from pyvjj.reconstruction.ansatz import SPARE_POINTS
-from pyvjj.reconstruction.black_box import Sampler
-from pyvjj.reconstruction.denominators import Denominators
-from pyvjj.reconstruction.factors import Factors
-from pyvjj.reconstruction.grading import has_decay_current
-from pyvjj.reconstruction.images import Image
-from pyvjj.reconstruction.lifting import MAX_PRIMES, Fractions, UnsettledError, lift
-from pyvjj.reconstruction.linear_algebra import solve
-from pyvjj.reconstruction.memory import require_system
-from pyvjj.reconstruction.modular import Residues
+from pyvjj.reconstruction.algebra.images import Image
+from pyvjj.reconstruction.algebra.lifting import MAX_PRIMES, Fractions, UnsettledError, lift
+from pyvjj.reconstruction.algebra.linear_algebra import solve
+from pyvjj.reconstruction.algebra.memory import require_system
+from pyvjj.reconstruction.algebra.modular import Residues
+from pyvjj.reconstruction.algebra.wording import Progress, counted
+from pyvjj.reconstruction.ansatz.numerators import SPARE_POINTS
 from pyvjj.reconstruction.partial_fractions.fraction_ansatz import FractionAnsatz, UnknownFraction
 from pyvjj.reconstruction.partial_fractions.separation import find_separations
 from pyvjj.reconstruction.partial_fractions.surface import SurfaceNumerator
 from pyvjj.reconstruction.partial_fractions.symmetries import find_symmetries
-from pyvjj.reconstruction.wording import Progress, counted
+from pyvjj.reconstruction.sampling.black_box import Sampler
+from pyvjj.reconstruction.sampling.denominators import Denominators
+from pyvjj.reconstruction.sampling.factors import Factors
+from pyvjj.reconstruction.sampling.grading import has_decay_current
 
 MAX_FRACTIONS = 24  # up to symmetry; the paper's hardest functions have 10 to 20
 _SMALL_ENOUGH = 50  # unknowns that are not worth separating further

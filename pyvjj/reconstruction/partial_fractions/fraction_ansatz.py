@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyvjj.reconstruction.ansatz import Ansatz, build_ansatz, remove_multiples
-from pyvjj.reconstruction.ansatz_sizes import Grading, count_monomials
-from pyvjj.reconstruction.factors import Factors
-from pyvjj.reconstruction.images import Group
+from pyvjj.reconstruction.algebra.images import Group
+from pyvjj.reconstruction.ansatz.numerators import Ansatz, build_ansatz, remove_multiples
+from pyvjj.reconstruction.ansatz.sizes import Grading, count_monomials
 from pyvjj.reconstruction.partial_fractions.separation import Separation
 from pyvjj.reconstruction.partial_fractions.symmetries import Symmetry
+from pyvjj.reconstruction.sampling.factors import Factors
 
 Denominator = tuple[int, ...]  # the exponent of each factor
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyvjj.reconstruction.denominators import Denominators
-from pyvjj.reconstruction.modular import Residues
+from pyvjj.reconstruction.algebra.modular import Residues
 from pyvjj.reconstruction.partial_fractions.surface import SurfaceNumerator
+from pyvjj.reconstruction.sampling.denominators import Denominators
 from pyvjj.symbolic.atoms import Chain, Gram, Mandelstam, Tree, atom_of
 
 CLEAN = 0

@@ -15,12 +15,12 @@ import numpy as np
 from pyvjj.errors import ReconstructionError
 from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.kinematics.slices import Slice
-from pyvjj.reconstruction.black_box import Sampler
-from pyvjj.reconstruction.denominators import Denominators
-from pyvjj.reconstruction.linear_algebra import row_echelon
-from pyvjj.reconstruction.memory import require_system
-from pyvjj.reconstruction.modular import Residues, matmul
-from pyvjj.reconstruction.univariate import interpolate, random_slice
+from pyvjj.reconstruction.algebra.linear_algebra import row_echelon
+from pyvjj.reconstruction.algebra.memory import require_system
+from pyvjj.reconstruction.algebra.modular import Residues, matmul
+from pyvjj.reconstruction.sampling.black_box import Sampler
+from pyvjj.reconstruction.sampling.denominators import Denominators
+from pyvjj.reconstruction.sampling.univariate import interpolate, random_slice
 
 
 class SurfaceNumerator:

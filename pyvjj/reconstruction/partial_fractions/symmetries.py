@@ -7,10 +7,10 @@ import numpy as np
 
 from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.kinematics.points import Points
-from pyvjj.reconstruction.black_box import Sampler, succeeded
-from pyvjj.reconstruction.denominators import Denominators
-from pyvjj.reconstruction.images import Image, group_within, keeping_weights
-from pyvjj.reconstruction.modular import Residues
+from pyvjj.reconstruction.algebra.images import Image, group_within, keeping_weights
+from pyvjj.reconstruction.algebra.modular import Residues
+from pyvjj.reconstruction.sampling.black_box import Sampler, succeeded
+from pyvjj.reconstruction.sampling.denominators import Denominators
 
 _MAX_ORDER = 24  # each member adds to the cost of a fit
 _MAX_RELABELLINGS = 10_080  # all those of seven legs

@@ -10,13 +10,13 @@ from pyvjj.errors import InputError
 from pyvjj.kinematics.fields import FiniteField
 from pyvjj.kinematics.points import Points
 from pyvjj.kinematics.slices import Slice
-from pyvjj.parsers.printers import to_text
-from pyvjj.reconstruction.ansatz import Ansatz, build_ansatz, split_lepton_bracket
-from pyvjj.reconstruction.ansatz_sizes import count_monomials
-from pyvjj.reconstruction.factors import Factors
-from pyvjj.reconstruction.memory import require_bytes
-from pyvjj.reconstruction.modular import prime_of
-from pyvjj.reconstruction.products import Exponents, LetterValues
+from pyvjj.parsers.expressions.printers import to_text
+from pyvjj.reconstruction.algebra.memory import require_bytes
+from pyvjj.reconstruction.algebra.modular import prime_of
+from pyvjj.reconstruction.algebra.products import Exponents, LetterValues
+from pyvjj.reconstruction.ansatz.numerators import Ansatz, build_ansatz, split_lepton_bracket
+from pyvjj.reconstruction.ansatz.sizes import count_monomials
+from pyvjj.reconstruction.sampling.factors import Factors
 from pyvjj.symbolic.atoms import Gram, Tree, angle, atom_of, chain, mandelstam, square
 
 Grade = tuple[int, ...]  # the mass dimension, then the weights

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pyvjj.kinematics.fields import DEFAULT_PRIME
-from pyvjj.reconstruction.products import Exponents
+from pyvjj.reconstruction.algebra.products import Exponents
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet, Grade
 from pyvjj.reconstruction.subtraction.dictionary import dictionary_for, distinct, products_of, with_cancellations
 from pyvjj.reconstruction.subtraction.fitting import MAX_SEARCH_RANK, Candidates, Target

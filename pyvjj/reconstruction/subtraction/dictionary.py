@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.reconstruction.products import Exponents
+from pyvjj.reconstruction.algebra.products import Exponents
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet, Grade
 
 Degrees = tuple[int, ...]

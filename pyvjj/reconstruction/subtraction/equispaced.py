@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pyvjj.reconstruction.modular import Residues, multiply, scalar_inverse
+from pyvjj.reconstruction.algebra.modular import Residues, multiply, scalar_inverse
 from pyvjj.support.jit import compiled, kernel
 
 

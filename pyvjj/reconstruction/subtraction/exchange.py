@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from pyvjj.reconstruction.linear_algebra import row_echelon
-from pyvjj.reconstruction.modular import Residues, add_multiple, scalar_inverse
+from pyvjj.reconstruction.algebra.linear_algebra import row_echelon
+from pyvjj.reconstruction.algebra.modular import Residues, add_multiple, scalar_inverse
 from pyvjj.reconstruction.subtraction.sparse import Floats
 from pyvjj.support.jit import compiled, kernel
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.reconstruction.ansatz import SPARE_POINTS
-from pyvjj.reconstruction.images import Group
-from pyvjj.reconstruction.lifting import MAX_PRIMES, ChineseRemainders, UnsettledError, primes, reduce_fractions
-from pyvjj.reconstruction.linear_algebra import null_space, solve
-from pyvjj.reconstruction.memory import require_system
-from pyvjj.reconstruction.modular import Residues, inverse, matmul
-from pyvjj.reconstruction.products import Exponents, LetterValues
+from pyvjj.reconstruction.algebra.images import Group
+from pyvjj.reconstruction.algebra.lifting import MAX_PRIMES, ChineseRemainders, UnsettledError, primes, reduce_fractions
+from pyvjj.reconstruction.algebra.linear_algebra import null_space, solve
+from pyvjj.reconstruction.algebra.memory import require_system
+from pyvjj.reconstruction.algebra.modular import Residues, inverse, matmul
+from pyvjj.reconstruction.algebra.products import Exponents, LetterValues
+from pyvjj.reconstruction.ansatz.numerators import SPARE_POINTS
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
 from pyvjj.reconstruction.subtraction.exchange import exchange
 from pyvjj.reconstruction.subtraction.lines import complex_letters

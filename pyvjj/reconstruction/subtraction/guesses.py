@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyvjj.reconstruction.products import Exponents
+from pyvjj.reconstruction.algebra.products import Exponents
 from pyvjj.reconstruction.subtraction.alphabet import Grade
 from pyvjj.reconstruction.subtraction.dictionary import distinct
 from pyvjj.reconstruction.subtraction.remainder import Remainder

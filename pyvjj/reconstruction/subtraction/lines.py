@@ -8,8 +8,8 @@ from flint import nmod_poly
 from pyvjj.kinematics.fields import Doubles, FiniteField
 from pyvjj.kinematics.points import Points
 from pyvjj.kinematics.slices import Slice
-from pyvjj.reconstruction.modular import Residues
-from pyvjj.reconstruction.products import LetterValues
+from pyvjj.reconstruction.algebra.modular import Residues
+from pyvjj.reconstruction.algebra.products import LetterValues
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
 from pyvjj.reconstruction.subtraction.equispaced import coefficients
 

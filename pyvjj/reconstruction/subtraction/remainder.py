@@ -13,19 +13,19 @@ from flint import nmod_poly
 from pyvjj.errors import LimitError, ReconstructionError
 from pyvjj.kinematics.fields import DEFAULT_PRIME, FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.reconstruction.black_box import FAILED, Sampler
-from pyvjj.reconstruction.denominators import least_common_denominators
-from pyvjj.reconstruction.grading import has_decay_current
-from pyvjj.reconstruction.images import Image
-from pyvjj.reconstruction.modular import Residues, matmul, prime_of
-from pyvjj.reconstruction.products import Exponents, LetterValues
-from pyvjj.reconstruction.samples import Samples
+from pyvjj.reconstruction.algebra.images import Image
+from pyvjj.reconstruction.algebra.modular import Residues, matmul, prime_of
+from pyvjj.reconstruction.algebra.products import Exponents, LetterValues
+from pyvjj.reconstruction.sampling.black_box import FAILED, Sampler
+from pyvjj.reconstruction.sampling.denominators import least_common_denominators
+from pyvjj.reconstruction.sampling.grading import has_decay_current
+from pyvjj.reconstruction.sampling.samples import Samples
+from pyvjj.reconstruction.sampling.univariate import interpolate, vandermonde
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet, Grade, alphabet_for
 from pyvjj.reconstruction.subtraction.equispaced import coefficients, plane_coefficients, values_at
 from pyvjj.reconstruction.subtraction.lines import Lines, random_lines
 from pyvjj.reconstruction.subtraction.terms import Term, expand, total
 from pyvjj.reconstruction.subtraction.valuations import Curve, plane_for
-from pyvjj.reconstruction.univariate import interpolate, vandermonde
 from pyvjj.symbolic.atoms import Tree
 
 Equations = tuple[LetterValues, Residues]  # the letters at some points, and the values wanted there

@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 
-from pyvjj.reconstruction.images import Group, Image, group_within, keeping_weights
+from pyvjj.reconstruction.algebra.images import Group, Image, group_within, keeping_weights
 from pyvjj.reconstruction.subtraction.remainder import Remainder
 
 _MAX_RELABELLINGS = 200

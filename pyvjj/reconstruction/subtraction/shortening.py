@@ -8,10 +8,10 @@ from collections.abc import Callable
 import numpy as np
 
 from pyvjj.kinematics.points import Points
-from pyvjj.reconstruction.black_box import Sampler
-from pyvjj.reconstruction.modular import Residues
-from pyvjj.reconstruction.products import Exponents
-from pyvjj.reconstruction.samples import Samples
+from pyvjj.reconstruction.algebra.modular import Residues
+from pyvjj.reconstruction.algebra.products import Exponents
+from pyvjj.reconstruction.sampling.black_box import Sampler
+from pyvjj.reconstruction.sampling.samples import Samples
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet, Grade
 from pyvjj.reconstruction.subtraction.compression import Compression
 from pyvjj.reconstruction.subtraction.remainder import Remainder

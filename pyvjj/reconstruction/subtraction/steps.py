@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyvjj.reconstruction.images import Group
-from pyvjj.reconstruction.memory import require_system
-from pyvjj.reconstruction.modular import Residues
-from pyvjj.reconstruction.products import Exponents
+from pyvjj.reconstruction.algebra.images import Group
+from pyvjj.reconstruction.algebra.memory import require_system
+from pyvjj.reconstruction.algebra.modular import Residues
+from pyvjj.reconstruction.algebra.products import Exponents
+from pyvjj.reconstruction.algebra.wording import counted
 from pyvjj.reconstruction.subtraction.dictionary import dictionary_for, distinct, products_of, with_cancellations
 from pyvjj.reconstruction.subtraction.fitting import MAX_SEARCH_RANK, Candidates, Target
 from pyvjj.reconstruction.subtraction.guesses import Guess, PoleGuesses, make_guess, whole_guess
@@ -20,7 +21,6 @@ from pyvjj.reconstruction.subtraction.residue_symmetries import residue_group
 from pyvjj.reconstruction.subtraction.sparse import Floats
 from pyvjj.reconstruction.subtraction.terms import Term, collect, expand, within
 from pyvjj.reconstruction.subtraction.valuations import ideal_members
-from pyvjj.reconstruction.wording import counted
 
 # These steer only how short the result is. They were tuned on the longer quark generators.
 _SEARCHABLE_UNKNOWNS = 1000  # beyond it few terms are seldom found, so no pole is favoured

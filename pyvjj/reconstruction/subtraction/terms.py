@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.reconstruction.images import Group, Image
-from pyvjj.reconstruction.lifting import reduce_fractions
-from pyvjj.reconstruction.modular import Residues, matmul
-from pyvjj.reconstruction.products import Exponents, LetterValues
+from pyvjj.reconstruction.algebra.images import Group, Image
+from pyvjj.reconstruction.algebra.lifting import reduce_fractions
+from pyvjj.reconstruction.algebra.modular import Residues, matmul
+from pyvjj.reconstruction.algebra.products import Exponents, LetterValues
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
 
 BITS_A_TERM = 24  # what one term more must save in its integers

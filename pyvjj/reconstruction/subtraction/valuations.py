@@ -18,9 +18,9 @@ from flint import nmod_poly
 
 from pyvjj.kinematics.fields import FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.reconstruction.linear_algebra import null_space
-from pyvjj.reconstruction.modular import Residues, matmul
-from pyvjj.reconstruction.products import Exponents
+from pyvjj.reconstruction.algebra.linear_algebra import null_space
+from pyvjj.reconstruction.algebra.modular import Residues, matmul
+from pyvjj.reconstruction.algebra.products import Exponents
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
 from pyvjj.reconstruction.subtraction.dictionary import distinct
 from pyvjj.reconstruction.subtraction.equispaced import norm, plane_coefficients

@@ -1,0 +1,1 @@
+"""The rational matrices of a remainder, and the monomials that label their columns."""

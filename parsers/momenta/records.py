@@ -1,0 +1,56 @@
+"""One point as a file holds it, before its numbers are read. Every text format gives these."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeVar
+
+from pyvjj.errors import InputError
+from pyvjj.kinematics.gaussian import GaussianRational, gaussian
+from pyvjj.parsers.input.numbers import parse_complex, parse_double, parse_real
+
+Cell = str | tuple[str, str]  # a number, or its real and imaginary part
+Place = tuple[int | None, int | None]  # line and column
+Number = TypeVar("Number")
+
+
+@dataclass(frozen=True)
+class Fault:
+    """What is wrong with one point. The rest of its file can still be read."""
+
+    cause: str
+    place: Place = (None, None)
+    kind: type[InputError] = InputError
+
+
+@dataclass(frozen=True)
+class Record:
+    line: int
+    cells: Sequence[Cell]  # leg after leg: E, px, py, pz, or the two components of a spinor
+    locate: Callable[[int], Place] | None = None  # finds a cell in the file
+    codes: tuple[int, ...] | None = None  # PDG codes
+    scale: float | None = None
+    incoming: int = 0  # this many first legs are written with positive energy, and known to come in
+
+    def doubles(self) -> list[float | complex] | Fault:
+        return self._numbers(_double)
+
+    def exact(self) -> list[Fraction | GaussianRational] | Fault:
+        return self._numbers(_exact)
+
+    def _numbers(self, parse: Callable[[Cell], Number]) -> list[Number] | Fault:
+        numbers: list[Number] = []
+        try:
+            for cell in self.cells:
+                numbers.append(parse(cell))  # not a comprehension: the length tells which cell failed
+        except InputError as error:
+            return Fault(str(error), self.locate(len(numbers)) if self.locate else (self.line, None), type(error))
+        return numbers
+
+
+def _double(cell: Cell) -> float | complex:
+    return parse_double(cell) if isinstance(cell, str) else parse_double(cell[0]) + 1j * parse_double(cell[1])
+
+
+def _exact(cell: Cell) -> Fraction | GaussianRational:
+    return gaussian(*parse_complex(cell)) if isinstance(cell, str) else gaussian(*map(parse_real, cell))

@@ -1,0 +1,1 @@
+"""Renormalisation, infrared poles and scale dependence (the paper's last appendix)."""

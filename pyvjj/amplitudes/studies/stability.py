@@ -1,0 +1,166 @@
+"""How many digits of the two-loop hard function are correct: the study of the paper's figure in section 5.3."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from tqdm import tqdm
+
+from pyvjj.amplitudes.evaluation.colour_sum import ColourSum
+from pyvjj.amplitudes.evaluation.frames import Reals
+from pyvjj.amplitudes.evaluation.hard_functions import CHUNK_SIZE, Job, array_chunks, evaluate_chunk, make_job
+from pyvjj.amplitudes.evaluation.precisions import PRECISIONS
+from pyvjj.amplitudes.evaluation.records import HARD_ORDERS, OK, result_of
+from pyvjj.amplitudes.evaluation.rescue import DEFAULT_TOLERANCE, ERROR_NF, MIN_TOLERANCE
+from pyvjj.amplitudes.evaluation.scales import read_scale
+from pyvjj.amplitudes.evaluation.screening import EventChunk
+from pyvjj.amplitudes.events.samples import generate_points
+from pyvjj.amplitudes.process.channels import parse_channel
+from pyvjj.amplitudes.process.couplings import Parameters
+from pyvjj.errors import InputError, LimitError
+from pyvjj.kinematics.phase_space import Cuts
+from pyvjj.support.extras import require
+from pyvjj.support.files import atomic_output
+from pyvjj.support.parallel import map_chunks
+
+MAX_POINTS = 10**6
+PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
+_MOST_DIGITS = 16
+_REFERENCE_MARGIN = 1e-2  # the error that a reference value may have, as a share of the tolerance
+_COMPARISON = np.dtype([("true_error", float), ("error", float), ("digits", int), ("flagged", bool)])
+
+
+@dataclass(frozen=True)
+class Study:
+    """Each point's result beside a reference in higher precision. The true error is NaN where that failed too."""
+
+    channel: str
+    points: NDArray[np.void]
+    tolerance: float
+
+    @property
+    def correct_digits(self) -> Reals:
+        return np.asarray(-np.log10(np.clip(self.points["true_error"], 10.0**-_MOST_DIGITS, 1)))
+
+    def summary(self) -> dict[str, Any]:
+        true_errors, trusted = self.points["true_error"], ~self.points["flagged"]
+        compared = ~np.isnan(true_errors)
+        counts, _ = np.histogram(self.correct_digits[compared], np.arange(_MOST_DIGITS + 2))
+        return {
+            "channel": self.channel,
+            "points": len(self.points),
+            "tolerance": self.tolerance,
+            "rescued_share": float(np.mean(trusted & (self.points["digits"] > PRECISIONS[0].digits))),
+            "in_balls": int(np.sum(self.points["digits"] == PRECISIONS[-1].digits)),
+            "flagged": int(np.sum(~trusted)),
+            "without_reference": int(np.sum(~compared)),
+            "worst_unflagged_error": float(true_errors[trusted & compared].max(initial=0)),
+            "unflagged_beyond_ten_tolerances": int(np.sum(true_errors[trusted] > 10 * self.tolerance)),
+            "median_digits": float(np.median(self.correct_digits[compared])) if compared.any() else None,
+            "histogram": counts.tolist(),
+        }
+
+    def text(self) -> str:
+        summary = self.summary()
+        histogram = summary.pop("histogram")
+        bars = (
+            f"{digits:>6} {count:>7} {'#' * -(-50 * count // max(*histogram, 1))}".rstrip()
+            for digits, count in enumerate(histogram)
+        )
+        figures = (
+            f"{name.replace('_', ' ')}: {value:.3g}"
+            if isinstance(value, float)
+            else f"{name.replace('_', ' ')}: {value}"
+            for name, value in summary.items()
+        )
+        return "\n".join(["digits  points", *bars, "", *figures])
+
+
+def study_stability(
+    channel: str,
+    *,
+    count: int,
+    mu: str = "m3456",
+    seed: int = 0,
+    cuts: Cuts | None = None,
+    near_limits: float = 0.1,
+    parameters: Parameters | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
+    rescue: bool = True,
+    jobs: int = 1,
+    client: Any = None,
+    data: Path | None = None,
+) -> Study:
+    if count > MAX_POINTS:
+        raise LimitError(f"a stability study may have at most {MAX_POINTS} points")
+    momenta = generate_points(channel, count, seed=seed, cuts=cuts, near_limits=near_limits, parameters=parameters)
+    scales, scale_legs = read_scale(mu, count)
+    job = make_job(data, parameters, tolerance, rescue, scale_legs)
+    parsed = ColourSum(parse_channel(channel), job.parameters).channel
+    results = map_chunks(partial(_compare, job), array_chunks(momenta, scales, parsed.codes), jobs=jobs, client=client)
+    comparisons = tqdm(results, total=-(-count // CHUNK_SIZE), unit=" chunks", disable=None, delay=1)
+    return Study(str(parsed), np.concatenate(list(comparisons)), job.tolerance)
+
+
+def _compare(job: Job, chunk: EventChunk) -> NDArray[np.void]:
+    """The reference starts in double-doubles, at a scale of its own: so even a rescued result meets other integrals."""
+    rows = evaluate_chunk(job, chunk).rows
+    exact = replace(job, tolerance=max(MIN_TOLERANCE, _REFERENCE_MARGIN * job.tolerance), precisions=(1, 2), detour=0.6)
+    reference = evaluate_chunk(exact, chunk).rows
+    comparison = np.empty(len(rows), _COMPARISON)
+    comparison["true_error"] = np.where(
+        reference["status"] == OK, abs(_two_loop(rows) / _two_loop(reference) - 1), np.nan
+    )
+    comparison["error"], comparison["digits"], comparison["flagged"] = (
+        rows["error"],
+        rows["digits"],
+        rows["status"] != OK,
+    )
+    return comparison
+
+
+def _two_loop(rows: NDArray[np.void]) -> Reals:
+    coefficients = result_of(rows, {}).coefficients
+    return np.asarray(sum(coefficients[loops, power] * ERROR_NF**power for loops, power in HARD_ORDERS if loops == 2))
+
+
+def check_picture(path: Path) -> None:
+    """Refuse before the work what would fail after it."""
+    require("matplotlib", "plot")
+    if path.suffix.lower() not in PICTURE_SUFFIXES:
+        raise InputError(f"{path}: the name of a picture ends in one of {', '.join(PICTURE_SUFFIXES)}")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: cannot be written: there is no such folder")
+
+
+def draw_histogram(study: Study, path: Path) -> None:
+    """The share of points by correct digits, with its cumulative distribution."""
+    figure = require("matplotlib.figure", "plot").Figure(figsize=(7.5, 4.5), layout="constrained")
+    axes = figure.subplots()
+    digits, count = study.correct_digits, len(study.points)
+    flagged, rescued = study.points["flagged"], study.points["digits"] > PRECISIONS[0].digits
+    kinds = {
+        ("doubles", "#4477aa"): ~flagged & ~rescued,
+        ("rescued", "#ee7733"): ~flagged & rescued,
+        ("flagged", "#cc3311"): flagged,
+    }
+    edges = np.arange(0, _MOST_DIGITS + 0.6, 0.5)
+    below = np.zeros(len(edges) - 1)
+    for (name, colour), members in kinds.items():
+        shares = np.histogram(np.nan_to_num(digits[members]), edges)[0] / count
+        axes.stairs(
+            below + shares, edges, baseline=below, fill=True, color=colour, label=f"{name}: {members.mean():.2%}"
+        )
+        below = below + shares
+    axes.plot(edges, np.r_[0, np.cumsum(below)], "k--", linewidth=1.2, label="cumulative")
+    axes.axvline(-np.log10(study.tolerance), color="grey", linestyle=":", label="tolerance")
+    axes.set(xlim=(0, edges[-1]), yscale="log", ylim=(0.5 / count, 1.5), ylabel="share of points")
+    axes.set(xlabel=r"correct digits of $H^{(2)}$ at $N_f = 5$", title=f"{study.channel}, {count:,} points")
+    figure.legend(loc="outside lower center", ncols=5, frameon=False, fontsize=9, columnspacing=1, handlelength=1.5)
+    with atomic_output(path) as temporary:
+        figure.savefig(temporary, dpi=130)

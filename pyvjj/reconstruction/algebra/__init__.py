@@ -1,0 +1,1 @@
+"""Arithmetic and linear algebra modulo a prime, and the way back to the rationals."""

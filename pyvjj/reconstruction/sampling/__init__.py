@@ -1,0 +1,1 @@
+"""Black boxes, and what slices tell of them (section 3.1 of the paper)."""

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from pyvjj.errors import InputError, LimitError
 from pyvjj.kinematics.gaussian import GaussianRational, gaussian
 from pyvjj.kinematics.padics import PAdic
+from pyvjj.support.flint_precision import working_digits
 from pyvjj.support.limits import MAX_DIGITS, MAX_NUMBER_DIGITS
 
 # The largest prime below 2**31 that has a square root of -1.
@@ -119,8 +120,7 @@ class Balls(Field):
         _check_digits(self.digits)
 
     def scope(self) -> contextlib.AbstractContextManager[Any]:
-        scope: contextlib.AbstractContextManager[Any] = flint.ctx.workdps(self.digits + _GUARD_DIGITS)
-        return scope
+        return working_digits(self.digits + _GUARD_DIGITS)
 
     def convert(self, value: Any) -> Any:
         return flint.acb(value) if isinstance(value, flint.acb | flint.arb) else super().convert(value)

@@ -11,7 +11,7 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
-from flint import acb, arb, ctx
+from flint import acb, arb
 from numpy.typing import NDArray
 
 from pyvjj.errors import InputError, SingularPointError
@@ -21,6 +21,7 @@ from pyvjj.pentagons.start_points import base_state, functions_and_roots, to_hub
 from pyvjj.pentagons.system import BASE_DIGITS, ROOT_NAMES, function_names, odd_columns, system
 from pyvjj.pentagons.tables import FUNCTIONS, expansions, midpoint, system_key
 from pyvjj.support.cache import Arrays, cached_arrays, content_key
+from pyvjj.support.flint_precision import at_least_bits
 
 _PARTS = 4
 _BITS = 256
@@ -71,7 +72,7 @@ def integrate_balls(variables: Sequence[arb], *, digits: int, variant: int = 0) 
     Their values are those at the midpoints. Raises SingularPointError where a function diverges.
     """
     tolerance = 10.0 ** -min(max(digits + 1, 12), BASE_DIGITS)
-    with ctx.workprec(max(ctx.prec, _BITS)):
+    with at_least_bits(_BITS):
         point = [acb(value).real for value in variables]
         check_variables(point)
         target = expansions(map(midpoint, point), _PARTS)

@@ -3,7 +3,9 @@
 import functools
 from dataclasses import dataclass
 
-from flint import arb, arb_mat, ctx
+from flint import arb, arb_mat
+
+from pyvjj.support.flint_precision import working_bits
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,7 @@ class Rule:
 
 @functools.cache
 def gauss_rule(size: int, bits: int) -> Rule:
-    with ctx.workprec(bits + 2 * size):  # the recurrence widens the balls
+    with working_bits(bits + 2 * size):  # the recurrence widens the balls
         roots, weights = zip(*(arb.legendre_p_root(size, size - 1 - k, weight=True) for k in range(size)), strict=True)
         ends = [*roots, arb(1)]
         legendre = [[arb(1)] * len(ends), ends]
@@ -29,6 +31,6 @@ def gauss_rule(size: int, bits: int) -> Rule:
         for k in range(1, size):
             primitives.append([(a - b) / (4 * k + 2) for a, b in zip(legendre[k + 1], legendre[k - 1], strict=True)])
         integrals = arb_mat(coefficients) * arb_mat(primitives)
-    with ctx.workprec(bits):
+    with working_bits(bits):
         tail = arb_mat([row[-2:] for row in coefficients])
         return Rule([((x + 1) / 2).mid() for x in roots], integrals, tail)

@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from flint import acb, arb, ctx, fmpq
+from flint import acb, arb, fmpq
 from numpy.typing import NDArray
 
 from pyvjj.amplitudes.evaluation.contraction_kernels import contract_double_doubles, contract_doubles
@@ -21,6 +21,7 @@ from pyvjj.pentagons.system import ROOT_SYMBOLS, check_monomial, function_names
 from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
 from pyvjj.support.double_double import split
 from pyvjj.support.double_double_arrays import DoubleDoubleArray, Numbers, join
+from pyvjj.support.flint_precision import working_bits
 
 _tables: dict[tuple[str, str], Arrays] = {}
 
@@ -109,7 +110,7 @@ def _build_table(data: PublishedData, amplitude: str) -> Arrays:
             groups[order, row, odd].append((slot(factors[column]), -value if flips else value))
     entries = [entry for group in groups.values() for entry in group]
     ends = np.cumsum([len(group) for group in groups.values()])
-    with ctx.workprec(200):
+    with working_bits(200):
         mantissa, exponent = arb(3).zeta().mid().man_exp()
     return {
         "zeta3": np.array(split(Fraction(int(mantissa), 2 ** -int(exponent)))),

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import pyvjj.generating_set as generating_set
 from pyvjj.ancillary.checksums import (
     MONOMIALS_FILE,
     PARTS,
@@ -29,18 +30,12 @@ if TYPE_CHECKING:
     from pyvjj.engine.tape import Tape
     from pyvjj.parsers.expressions.sources import Basis
 
-DIMENSIONS = {"gluons_mhv": 54, "gluons_nmhv": 219, "quarks_nmhv": 142}
+# The files go by the names of the spaces and amplitudes.
+DIMENSIONS = {space.name: space.dimension for space in generating_set.SPACES}
 SPACES = tuple(DIMENSIONS)
-SPACE_OF = {
-    "gluonspp": "gluons_mhv",
-    "gluonspm": "gluons_nmhv",
-    "gluonsmp": "gluons_nmhv",
-    "quarkspm": "quarks_nmhv",
-    "quarksmp": "quarks_nmhv",
-}
-# The helicities (2-, 3+) use the basis with legs 2 and 3 swapped. The pentagon functions stay as they are.
+SPACE_OF = {amplitude.name: amplitude.space.name for amplitude in generating_set.AMPLITUDES}
 BASIS_SWAP = "132456"
-ORDERS = ((0, 0), (1, 0), (1, 1), (2, 0), (2, 1), (2, 2))  # loops, power of Nf
+ORDERS = generating_set.ORDERS
 _COMPILER = ("pyvjj.parsers", "pyvjj.symbolic", "pyvjj.engine")
 
 

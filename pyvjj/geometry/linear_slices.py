@@ -14,6 +14,7 @@ import numpy as np
 
 from pyvjj.errors import InputError
 from pyvjj.geometry.rings import Equations, Polynomial, SpinorRing, ideal_text
+from pyvjj.kinematics.slices import conserving_plane
 from pyvjj.singular_scripts.runner import run_singular
 from pyvjj.support.processes import Deadline
 
@@ -32,19 +33,9 @@ def random_slice(ring: SpinorRing, height: int, generator: np.random.Generator, 
             -bound, bound, (len(ring.names), height + len(ring.relations()) + 1)
         ).tolist()
         return general
-    width = height + 1
-    angle = generator.integers(-bound, bound, (ring.legs, 2, width)).tolist()
-    # The coefficient of each u_k u_l in Σ λ_i(u) λ~_i(u) is linear in the entries of λ~.
-    conditions = [
-        [spinor[index][k] * (l == m) + spinor[index][l] * (k == m != l) for spinor in angle for m in range(width)]
-        for index in range(2)
-        for k, l in itertools.combinations_with_replacement(range(width), 2)  # noqa: E741
-    ]
-    kernel, _ = flint.fmpz_mat(conditions).nullspace()
-    square = (kernel * flint.fmpz_mat(generator.integers(-bound, bound, (kernel.ncols(), 2)).tolist())).tolist()
-    return [row for spinor in angle for row in spinor] + [
-        [int(square[leg * width + m][index]) for m in range(width)] for leg in range(ring.legs) for index in range(2)
-    ]
+    plane = conserving_plane(ring.legs, generator, bound, dimension=height)
+    by_component: Matrix = plane.transpose(2, 1, 3, 0).reshape(len(ring.names), height + 1).tolist()
+    return by_component
 
 
 def reduced(matrix: Matrix, modulus: int) -> Matrix:

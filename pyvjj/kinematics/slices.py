@@ -1,17 +1,20 @@
 """Slices of phase space that conserve momentum (section 3.1).
 
 Any g in GL(n) that acts as λ → g λ and λ~ → g^(-T) λ~ on the legs keeps Σ λ_i λ~_i = 0. With g = 1 + t x y^T and
-y·x = 0, that is the paper's shift
+y·x = 0, that is the paper's shift, eq. (3.12),
 
     λ_i(t) = λ_i + t x_i η,   λ~_i(t) = λ~_i - t y_i η~,   η = Σ y_j λ_j,   η~ = Σ x_j λ~_j,
 
 on which each bracket is linear in t. So a polynomial of mass dimension d has degree d. One shift after another gives
 a surface, on which it has degree d in each parameter.
+
+On a `conserving_plane` the spinors are linear in all the parameters at once, and each bracket is quadratic.
 """
 
 import copy
-from typing import Any
+import itertools
 
+import flint
 import numpy as np
 from numpy.typing import NDArray
 
@@ -33,7 +36,7 @@ class Slice:
             rest = int((x[1:] * y[1:] % self.prime).sum())
             y[0] = -rest * pow(int(x[0]), -1, self.prime) % self.prime
 
-    def at(self, parameters: NDArray[Any]) -> Points:
+    def at(self, parameters: NDArray[np.integer]) -> Points:
         """The points at some values t[point] on a curve, or t[point, parameter]."""
         prime = self.prime
         parameters = np.asarray(parameters, np.int64).reshape(len(parameters), len(self._shifts)) % prime
@@ -50,3 +53,28 @@ class Slice:
         section.origin = self.at(np.array([[first] + [0] * (len(self._shifts) - 1)]))
         section._shifts = self._shifts[1:]
         return section
+
+
+def conserving_plane(legs: int, generator: np.random.Generator, bound: int, dimension: int = 2) -> NDArray[np.object_]:
+    """Random λ(u) and λ~(u), linear in u = (u_0, ..., u_dimension), that conserve momentum for all u.
+
+    The result holds integers: [k, leg - 1, λ|λ~, component] is the coefficient of u_k. Those of λ are drawn from
+    -bound to bound; those of λ~ are solved for, and are larger. Reduce them for a plane over F_p. With dimension + 4
+    legs or more it meets every variety of that codimension (docs/primality.md).
+    """
+    width = dimension + 1
+    angle = generator.integers(-bound, bound, (legs, 2, width))
+
+    # In Σ λ_i(u) λ~_i(u), the coefficient of each u_k u_m is linear in λ~, and alike for its two components.
+    conditions = []
+    for component in range(2):
+        for k, m in itertools.combinations_with_replacement(range(width), 2):
+            condition = np.zeros((legs, width), np.int64)
+            condition[:, m] = angle[:, component, k]
+            condition[:, k] = angle[:, component, m]
+            conditions.append(condition.ravel().tolist())
+    kernel, _ = flint.fmpz_mat(conditions).nullspace()
+    solutions = kernel * flint.fmpz_mat(generator.integers(-bound, bound, (kernel.ncols(), 2)).tolist())
+    square = np.array([int(entry) for entry in solutions.entries()], dtype=object).reshape(legs, width, 2)
+
+    return np.stack([angle.astype(object).transpose(2, 0, 1), square.transpose(1, 0, 2)], axis=2)

@@ -4,22 +4,17 @@ import http.client
 import os
 import tarfile
 import tempfile
-import time
-import urllib.request
 import zlib
 from pathlib import Path
 from typing import IO
 
-from tqdm import tqdm
-
 from pyvjj.ancillary.checksums import COMMIT, REPOSITORY, REPOSITORY_FOLDERS, expected_checksums, is_published
+from pyvjj.ancillary.transfer import fetch
 from pyvjj.errors import InputError, MissingDataError
 from pyvjj.parsers.input.text import decode_text
 from pyvjj.support.files import write_bytes
 
 ARCHIVE_URL = f"{REPOSITORY}/archive/{COMMIT}.tar.gz"
-SILENCE_SECONDS = 10.0
-TOTAL_SECONDS = 900.0
 MAX_ARCHIVE_BYTES = 2**30  # packed or unpacked; the repository also holds other processes
 MAX_ARCHIVE_FILES = 100_000
 MAX_FILE_BYTES = 2**22  # the largest has 0.4 MB
@@ -34,9 +29,7 @@ def download_files() -> Files:
     url = os.environ.get("PYVJJ_DATA_URL") or ARCHIVE_URL
     try:
         with tempfile.TemporaryFile() as archive:
-            _transfer(url, archive)
-            archive.seek(0)
-            return _expected_files(archive)
+            return fetch(url, archive, _expected_files, MAX_ARCHIVE_BYTES)
     except (OSError, EOFError, ValueError, http.client.HTTPException, tarfile.TarError, zlib.error) as error:
         raise MissingDataError(f"the download of {url} failed: {error}") from error
 
@@ -49,22 +42,6 @@ def store_files(files: Files, folder: Path) -> None:
         except OSError as error:
             raise InputError(f"{folder}: cannot be written: {error.strerror}") from error
         write_bytes(folder / space / name, content)
-
-
-def _transfer(url: str, archive: IO[bytes]) -> None:
-    deadline = time.monotonic() + TOTAL_SECONDS
-    with (
-        urllib.request.urlopen(url, timeout=SILENCE_SECONDS) as response,
-        tqdm(desc="downloading the published files", unit="B", unit_scale=True, leave=False, disable=None) as progress,
-    ):
-        while block := response.read1(2**16):
-            progress.update(archive.write(block))
-            if archive.tell() > MAX_ARCHIVE_BYTES:
-                raise ValueError(f"the archive is larger than {MAX_ARCHIVE_BYTES // 2**20} MiB")
-            if time.monotonic() > deadline:
-                raise TimeoutError(f"it took more than {TOTAL_SECONDS:.0f} s")
-        if getattr(response, "length", None):
-            raise EOFError("the transfer was cut short")
 
 
 def _expected_files(packed: IO[bytes]) -> Files:

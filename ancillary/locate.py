@@ -6,9 +6,10 @@ import os
 import shutil
 import tempfile
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
-from pyvjj.ancillary.checksums import COMMIT, REPOSITORY, REPOSITORY_FOLDERS, Part, file_names, is_published
+from pyvjj.ancillary.checksums import COMMIT, PARTS, REPOSITORY, REPOSITORY_FOLDERS, Part, file_names, is_published
 from pyvjj.errors import InputError, MissingDataError, PyvjjWarning
 from pyvjj.parsers.input.text import FilePath, read_text
 from pyvjj.support.cache import cache_folder
@@ -21,43 +22,57 @@ WHEEL_ADVICE = "The three bases alone also come with `pip install --no-deps anta
 
 
 class Locator:
-    """Finds the folder of each part of each space. It tries the download once at most."""
+    """Finds the folder of each part of each space. It tries the download once at most, and only if it may."""
 
-    def __init__(self, folder: FilePath | None) -> None:
+    def __init__(self, folder: FilePath | None, *, download: bool = True) -> None:
         name = folder if folder is not None else os.environ.get("PYVJJ_DATA") or None
         self.named = None if name is None else Path(os.path.abspath(os.path.expanduser(name)))
         if self.named is not None and not os.path.isdir(self.named):
-            raise InputError(f"{name}: no such folder of published files" + " (PYVJJ_DATA)" * (folder is None))
+            origin = " (PYVJJ_DATA)" if folder is None else ""
+            raise InputError(f"{name}: no such folder of published files{origin}")
+        self._may_download = download
         self._downloaded: Path | None = None
-        self._failure: str | None = None
+        self._failure = ""
 
     def find(self, space: str, part: Part) -> Path:
         """A folder that the user chose is never filled up from elsewhere; a damaged cache or wheel is passed over."""
         for root in [self.named] if self.named else _beside_checkout():
             if folder := _folder_in(root, space, part):
                 return folder
+        names = file_names(space, part)
         if self.named:
-            raise MissingDataError(
-                f"{self.named} lacks the {part} of {space} ({file_names(space, part)[0]}, ...). {ADVICE}"
-            )
+            raise MissingDataError(f"{self.named} lacks the {part} of {space} ({names[0]}, ...). {ADVICE}")
+
         finding = "the published files were not found"
         for root in [download_folder(), *_in_wheel()]:
             if folder := _folder_in(root, space, part):
-                damaged = next(
-                    (name for name in file_names(space, part) if not file_is_intact(folder, space, name)), None
-                )
+                damaged = next((name for name in names if not file_is_intact(folder, space, name)), None)
                 if damaged is None:
                     return folder
                 finding = f"{folder / damaged} is damaged or missing"
-        if self._downloaded is None and self._failure is None:
+
+        if self._may_download:
+            self._may_download = False
             try:
                 self._downloaded = _download()
             except MissingDataError as error:
-                self._failure = str(error)
+                self._failure = f", and {error}"
         if self._downloaded is None:
             advice = f"{ADVICE}. {WHEEL_ADVICE}" if part == "basis" else ADVICE
-            raise MissingDataError(f"{finding}, and {self._failure}. {advice}")
+            raise MissingDataError(f"{finding}{self._failure}. {advice}")
         return self._downloaded / space
+
+
+def at_hand(folder: FilePath | None = None, parts: Sequence[Part] = PARTS) -> bool:
+    """Whether these parts of all three spaces can be had with no download."""
+    locator = Locator(folder, download=False)
+    try:
+        for space in REPOSITORY_FOLDERS:
+            for part in parts:
+                locator.find(space, part)
+    except MissingDataError:
+        return False
+    return True
 
 
 def download_folder() -> Path:

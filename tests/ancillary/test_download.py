@@ -1,16 +1,19 @@
 """The download, against a server of the test's own on loopback."""
 
+import email.utils
 import http.server
 import io
 import subprocess
 import sys
 import tarfile
 import threading
+import time
+import types
 
 import pytest
 
-from pyvjj.ancillary import download
-from pyvjj.ancillary.locate import download_folder
+from pyvjj.ancillary import download, transfer
+from pyvjj.ancillary.locate import at_hand, download_folder
 from pyvjj.ancillary.published import PublishedData
 from pyvjj.checks.published_files import check_published_files
 from pyvjj.errors import MissingDataError, PyvjjWarning
@@ -48,6 +51,16 @@ class Handler(http.server.BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests.append(self.path)
         body = self.server.archive
+        fault = self.server.faults.pop(0) if self.server.faults else None
+        if isinstance(fault, tuple):
+            self.send_response(fault[0])
+            if fault[1]:
+                self.send_header("Retry-After", fault[1])
+            self.end_headers()
+            return
+        self.path = fault or self.path
+        if self.path == "/hung-up":
+            return
         if self.path == "/silent":
             self.server.closing.wait(10)
             return
@@ -67,13 +80,22 @@ class Handler(http.server.BaseHTTPRequestHandler):
 
 
 @pytest.fixture
-def serve(fresh_machine, archive, monkeypatch):
+def pauses(monkeypatch):
+    """The waits between attempts, which are noted and not made."""
+    noted = []
+    clock = types.SimpleNamespace(sleep=noted.append, time=time.time, monotonic=lambda: time.monotonic() + sum(noted))
+    monkeypatch.setattr(transfer, "time", clock)
+    return noted
+
+
+@pytest.fixture
+def serve(fresh_machine, archive, pauses, monkeypatch):
     server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
     server.requests, server.closing, server.meeting = [], threading.Event(), threading.Barrier(2)
     threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
 
-    def start(path="/archive", content=archive):
-        server.archive = content
+    def start(path="/archive", content=archive, faults=()):
+        server.archive, server.faults = content, list(faults)
         monkeypatch.setenv("PYVJJ_DATA_URL", f"http://127.0.0.1:{server.server_port}{path}")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.setenv("PYVJJ_OFFLINE", "0")
@@ -114,7 +136,7 @@ def test_a_redirect_is_followed_and_the_files_are_kept(serve, cli, tmp_path):
 def test_a_failure_says_what_to_do_and_leaves_the_cache_as_it_was(serve, members, monkeypatch, path, changes, message):
     server = serve(path, pack(members | changes) if isinstance(changes, dict) else changes) if changes else serve(path)
     if path == "/silent":
-        monkeypatch.setattr(download, "SILENCE_SECONDS", 0.1)
+        monkeypatch.setattr(transfer, "SILENCE_SECONDS", 0.1)
     download.store_files({("gluons_mhv", "gluonspp_tree"): members[TREE]}, download_folder())
     before, data = files_in(download_folder()), PublishedData()
     with pytest.raises(MissingDataError, match=f"(?s){message}.*--data or PYVJJ_DATA"):
@@ -123,6 +145,45 @@ def test_a_failure_says_what_to_do_and_leaves_the_cache_as_it_was(serve, members
     with pytest.raises(MissingDataError):
         data.folder("quarks_nmhv")
     assert files_in(download_folder()) == before and len(server.requests) == requests
+
+
+def test_passing_faults_are_tried_again_with_growing_pauses(serve, pauses, monkeypatch, members):
+    monkeypatch.setattr(transfer, "SILENCE_SECONDS", 1)
+    serve(faults=[(503, None), "/cut", "/cut-unannounced", "/hung-up", "/silent"])
+    assert sorted(download.download_files().values()) == sorted(members.values())
+    assert pauses == [2, 4, 8, 16, 32]
+
+
+def test_retry_after_is_honoured_as_seconds_and_as_a_date(serve, pauses, capsys):
+    date = email.utils.formatdate(time.time() + 300, usegmt=True)
+    serve(faults=[(429, "45"), (403, "70"), (503, date), (429, "soon"), (429, "0")])
+    download.download_files()
+    assert pauses == [45, 70, pytest.approx(300, abs=30), 16, 32]
+    assert "429" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("fault", "message"), [((429, "3600"), "3600 s"), ((404, "5"), "404"), ((403, None), "403")])
+def test_it_gives_up_at_once_where_waiting_cannot_help(serve, pauses, fault, message):
+    server = serve(faults=[fault])
+    with pytest.raises(MissingDataError, match=message):
+        download.download_files()
+    assert not pauses and len(server.requests) == 1
+
+
+def test_a_server_that_cannot_be_reached_is_not_waited_for(serve, pauses):
+    server = serve()
+    server.shutdown()
+    server.server_close()
+    with pytest.raises(MissingDataError, match="refused"):
+        download.download_files()
+    assert not pauses
+
+
+def test_asking_whether_the_files_are_at_hand_downloads_nothing(serve):
+    server = serve()
+    assert not at_hand() and not server.requests
+    PublishedData().fetch()
+    assert at_hand() and len(server.requests) == 1
 
 
 def test_unexpected_paths_are_left_in_the_archive(serve, members, tmp_path):
@@ -148,7 +209,7 @@ def test_unexpected_paths_are_left_in_the_archive(serve, members, tmp_path):
 )
 def test_limits(serve, monkeypatch, limit, value, message):
     serve()
-    monkeypatch.setattr(download, limit, value)
+    monkeypatch.setattr(download if limit.startswith("MAX") else transfer, limit, value)
     with pytest.raises(MissingDataError, match=message):
         download.download_files()
 

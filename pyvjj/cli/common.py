@@ -9,13 +9,14 @@ import click
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 data_option = click.option(
-    "--data", type=click.Path(path_type=Path), metavar="FOLDER", help="The folder of the published files."
+    "--data", type=click.Path(path_type=Path), metavar="FOLDER", help="Take the published files, from this folder."
 )
 dialect_option = click.option(
     "--dialect",
     type=click.Choice(["native", "antares"]),
     default="native",
-    help="Of S@M: Spab[1, Sm[2] + Sm[3], 4], or Spab[Sp[1], {Sp[2], Sp[3]}, Sp[4]].",
+    help="native is S@M's: Spab[1, Sm[2] + Sm[3], 4]. "
+    "antares, which S@M does not read, is Spab[Sp[1], {Sp[2], Sp[3]}, Sp[4]].",
 )
 
 

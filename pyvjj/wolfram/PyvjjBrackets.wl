@@ -1,4 +1,4 @@
-(* Values of spinor-helicity expressions in S@M notation, in either dialect. It needs no other package. *)
+(* Values of spinor-helicity expressions in the notation of S@M or of antares. It needs no other package. *)
 
 BeginPackage["PyvjjBrackets`"];
 
@@ -14,15 +14,16 @@ heads = {"Spaa", "Spab", "Spba", "Spbb", "s", "S", "Delta", "tr5"};
 metric[True] = {{0, 1}, {-1, 0}};
 metric[False] = {{0, -1}, {1, 0}};
 
+(* Where S@M is loaded, it has turned the label 2 into Sp[2], and Sm[2] into Sm[Sp[2]]. *)
 label[leg_Integer] := leg;
-label[_Symbol[leg_Integer]] := leg;
+label[_Symbol[inner_]] := label[inner];
 
 (* A momentum is the matrix with one index of each kind. *)
 slash[leg_Integer] := Sign[leg] Outer[Times, spinors[True][[Abs[leg]]], spinors[False][[Abs[leg]]]];
 slash[terms_List] := Plus @@ Map[slash, terms];
 slash[terms_Plus] := slash[List @@ terms];
 slash[Times[number_Integer, momentum_]] := number slash[momentum];
-slash[_Symbol[leg_Integer]] := slash[leg];
+slash[_Symbol[inner_]] := slash[inner];
 
 chain[isAngle_, spinor_, {}, last_] := spinor . metric[isAngle] . spinors[isAngle][[last]];
 chain[isAngle_, spinor_, {first_, rest___}, last_] :=
@@ -38,11 +39,15 @@ atom[head : "Spaa" | "Spab" | "Spba" | "Spbb", {first_, middle___, last_}] :=
   With[{isAngle = StringTake[head, {3}] === "a"},
     chain[isAngle, spinors[isAngle][[label[first]]], {middle}, label[last]]];
 
-BracketValue[expr_, angle_List, square_List] := Block[{spinors, known},
+(* Each bracket is worked out once, by valueOf[name, arguments]. *)
+withBrackets[expr_, valueOf_] := Block[{known},
+  known[name_][arguments__] := known[name][arguments] = valueOf[name, {arguments}];
+  ReleaseHold[expr /. Map[Symbol[#] -> known[#] &, heads]]];
+
+BracketValue[expr_, angle_List, square_List] := Block[{spinors},
   spinors[True] = angle;
   spinors[False] = square;
-  known[name_][arguments__] := known[name][arguments] = atom[name, {arguments}];
-  ReleaseHold[expr /. Map[Symbol[#] -> known[#] &, heads]]];
+  withBrackets[expr, atom]];
 
 SpinorsOfMomenta[momenta_List] := Transpose[Map[spinorPair, momenta]];
 spinorPair[{e_, x_, y_, z_}] := If[e + z == 0,
@@ -50,23 +55,36 @@ spinorPair[{e_, x_, y_, z_}] := If[e + z == 0,
   {{Sqrt[e + z], (x + I y)/Sqrt[e + z]}, {Sqrt[e + z], (x - I y)/Sqrt[e + z]}}];
 
 sam[name_] := Symbol["Spinors`" <> name];
-declare[angle_, square_] := Block[{Print},
-  Do[sam["DeclareSpinorMomentum"][leg, Map[List, angle[[leg]]], {square[[leg]]}], {leg, Length[angle]}]];
 
-(* S@M may order a spinor's components the other way, which flips its brackets. One bracket of each kind tells. *)
-SaMValue[expr_, angle_List, square_List, digits_Integer] := Module[{oriented, samMass},
-  declare[angle, square];
-  oriented[name_, components_] :=
-    If[Re[N[sam[name][1, 2], digits]/(components[[1]] . metric[name === "Spaa"] . components[[2]])] < 0,
-      Map[Reverse, components], components];
-  declare[oriented["Spaa", angle], oriented["Spbb", square]];
-  samMass[legs_] := sam["s"] @@ legs;
-  N[ReleaseHold[expr] /. {
-    head_Symbol[one_, two_, _] /; SymbolName[head] === "Delta" :>
-      gram[samMass[one], samMass[two], samMass[Join[one, two]]],
-    head_Symbol[a_, b_, c_, d_] /; SymbolName[head] === "tr5" :>
-      sam["Spbb"][a, b] sam["Spaa"][b, c] sam["Spbb"][c, d] sam["Spaa"][d, a] -
-      sam["Spaa"][a, b] sam["Spbb"][b, c] sam["Spaa"][c, d] sam["Spbb"][d, a]}, digits]];
+(* With three arguments, DeclareSpinorMomentum does not turn an integer into Sp[i] by itself. *)
+declare[leg_, angle_, square_] := Block[{Print}, sam["DeclareSpinorMomentum"][sam["Sp"][leg], Map[List, angle], {square}]];
+
+(* S@M's brackets have the opposite sign to ours. We do not rely on that, but ask it for a bracket of two spare legs
+   whose value we know. Swapping the two components of every spinor then flips the sign where that is needed. *)
+orientation[name_, {one_, two_}] :=
+  If[TrueQ[Re[N[sam[name][one, two], 20]] metric[name === "Spaa"][[1, 2]] < 0], Reverse, Identity];
+
+samAtom["S", legs_] := samAtom["s", legs];
+samAtom["s", {_}] := 0;
+samAtom["Delta", {one_, two_, ___}] := gram[samAtom["s", one], samAtom["s", two], samAtom["s", Join[one, two]]];
+samAtom["tr5", {a_, b_, c_, d_}] :=
+  samAtom["Spba", {a, sam["Sm"][b], sam["Sm"][c], sam["Sm"][d], a}] -
+  samAtom["Spab", {a, sam["Sm"][b], sam["Sm"][c], sam["Sm"][d], a}];
+samAtom[name_, arguments_] := asFraction[N[sam[name] @@ arguments, samDigits]];
+
+(* The rest of the sum is exact, so that no digit is lost where terms cancel. *)
+asFraction[z_?NumberQ] := If[z == 0, 0,
+  With[{unit = 2^(Round[Log[2, N[Abs[z]]]] - Ceiling[10 samDigits/3])}, unit (Floor[Re[z]/unit] + I Floor[Im[z]/unit])]];
+asFraction[other_] := other;
+
+SaMValue[expr_, angle_List, square_List, digits_Integer] := Block[{samDigits = digits},
+  Module[{spare = Length[angle] + {1, 2}, turnAngle, turnSquare},
+    declare[spare[[1]], {1, 0}, {1, 0}];
+    declare[spare[[2]], {0, 1}, {0, 1}];
+    turnAngle = orientation["Spaa", spare];
+    turnSquare = orientation["Spbb", spare];
+    Do[declare[leg, turnAngle[angle[[leg]]], turnSquare[square[[leg]]]], {leg, Length[angle]}];
+    withBrackets[expr, samAtom]]];
 
 End[];
 EndPackage[];

@@ -5,7 +5,11 @@
    VjjCoefficients["gluonspp", 1, 0]     the rational coefficient of each of VjjMonomials["gluonspp"]
    BracketValue[expr, angle, square]     numbers for the brackets
 
-   The amplitudes are those of De Laurentis, Ita, Page and Sotnikov, arXiv:2503.10595. *)
+   From the same momenta, S@M's Spaa and Spbb both have the opposite sign to BracketValue's. Every function here has an
+   even mass dimension, so its value is the same with either.
+
+   The amplitudes are the result of De Laurentis, Ita, Page and Sotnikov, arXiv:2503.10595, and of Abreu et al.,
+   arXiv:2110.07541. *)
 
 VjjFolder = DirectoryName[ExpandFileName[$InputFileName]];
 Get[FileNameJoin[{VjjFolder, "PyvjjBrackets.wl"}]];

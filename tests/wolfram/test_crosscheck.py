@@ -49,7 +49,7 @@ def test_mathics_agrees_on_the_trees_and_on_a_spread_of_coefficients(cli, no_ker
 def test_one_changed_sign_fails_through_wolframclient_and_sam(cli, mock_kernel):
     tree = PRINTED_TREES["gluonspm"]
     # Odd in the brackets, so that S@M's other sign would show.
-    shared_part = "⟨12⟩tr5_1235 + [34]Δ_14|23|56; ⟨1|2+3|4]s_123"
+    shared_part = "⟨12⟩tr5_1235 + 3[34]Δ_14|23|56; ⟨1|2-3|4]s_123 + [6|2+3|4+5|1]⟨12⟩"
     ours, theirs = f"{shared_part}; {tree}", f"{shared_part}; {tree.replace(') + [24]', ') - [24]')}"
     result = cli("crosscheck", ours, "--against", theirs, "--kernel", mock_kernel, "--use-sam", "--json", status=1).json
     assert [entry["agrees"] for entry in result["results"]] == [True, True, False]

@@ -17,14 +17,16 @@ def command(amplitudes: tuple[str, ...], out: Path, dialect: str, data: Path | N
     """Write whole amplitudes for Mathematica.
 
     An AMPLITUDE is gluonspp, gluonspm, gluonsmp, quarkspm or quarksmp. With none, all five are written.
+    They are in pyvjj's own bases, or with --data in the published ones.
+
+    From the same momenta, S@M's <ij> and [ij] both have the opposite sign to ours. These functions have an even mass
+    dimension, so they do not change.
     """
-    from pyvjj.ancillary.published import SPACE_OF, PublishedData
+    from pyvjj.ancillary.amplitude_data import amplitude_data
+    from pyvjj.generating_set import AMPLITUDES
     from pyvjj.wolfram.export import export_amplitudes
 
-    files = export_amplitudes(PublishedData(data), amplitudes or list(SPACE_OF), out, dialect)
-    emit(
-        as_json,
-        "export",
-        {"files": list(map(str, files))},
-        f"wrote {len(files)} files: in Mathematica, load {files[-1]}",
-    )
+    names = amplitudes or [amplitude.name for amplitude in AMPLITUDES]
+    files = export_amplitudes(amplitude_data(data), names, out, dialect)
+    text = f"wrote {len(files)} files: in Mathematica, load {files[-1]}"
+    emit(as_json, "export", {"files": list(map(str, files))}, text)

@@ -1,0 +1,34 @@
+"""What the tests of the manual and of the docstrings share."""
+
+import doctest
+import shutil
+from pathlib import Path
+
+import pytest
+
+from pyvjj.ancillary.locate import Locator
+
+ROOT = Path(__file__).resolve().parent.parent
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+
+
+def enter_scratch_folder(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+def hide_published_files(monkeypatch):
+    """Examples must run for a user who has a plain install and no network."""
+
+    def find(*arguments):
+        pytest.fail("this example needs the published files, and does not name them")
+
+    if (ROOT / "ancillary" / "amplitudes").is_dir():
+        monkeypatch.setattr(Locator, "find", find)
+
+
+def failures_of(test):
+    """The report of a doctest, which is empty if it passes. Its names stay in `test.globs`."""
+    report = [f"{example.source} is skipped\n" for example in test.examples if example.options.get(doctest.SKIP)]
+    doctest.DocTestRunner(verbose=False, optionflags=FLAGS).run(test, out=report.append, clear_globs=False)
+    return "".join(report)

@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from pyvjj.engine.tape import Tape
 from pyvjj.errors import PyvjjWarning
 from pyvjj.parsers.expressions.sources import Source
 from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
+from pyvjj.symbolic.legs import Legs, LegsLike
 
 _SHORTEST_TO_CACHE = 5000  # characters
 
@@ -26,18 +28,22 @@ def open_source(source: str | os.PathLike[str], data: str | os.PathLike[str] | N
     return Source.open(source)
 
 
-def compile_source(source: Source, *, legs: int, exact: bool) -> Tape:
+def compile_source(source: Source, *, legs: LegsLike, exact: bool, symbols: Iterable[str] = ()) -> Tape:
+    """With `exact`, a decimal number in the source is refused."""
+    legs, symbols = Legs.of(legs), sorted(symbols)
+
     def build() -> Arrays:
         with warnings.catch_warnings(record=True) as notes:
             warnings.simplefilter("always", PyvjjWarning)
-            arrays = compile_trees(source.parse(legs=legs, exact=exact)).to_arrays()
+            trees = source.parse(legs=legs, symbols=symbols, exact=exact)
+        arrays = compile_trees(trees, legs.massive).to_arrays()
         return arrays | {"has_decimals": np.array(bool(notes))}
 
     if sum(map(len, source.texts.values())) < _SHORTEST_TO_CACHE:
         arrays = build()
     else:
         code = source_key("pyvjj.parsers", "pyvjj.symbolic", "pyvjj.engine")
-        arrays = cached_arrays("tapes", content_key(source.texts, legs, code), build)
+        arrays = cached_arrays("tapes", content_key(source.texts, legs, symbols, code), build)
     if arrays["has_decimals"]:
-        source.parse(legs=legs, exact=exact)  # to give its note, or to refuse it
+        source.parse(legs=legs, symbols=symbols, exact=exact)  # to give its note, or to refuse it
     return Tape.from_arrays(arrays)

@@ -16,23 +16,48 @@ from typing import Any
 import symengine
 
 from pyvjj.errors import InputError, LimitError
-from pyvjj.support.limits import MAX_CHAIN_LENGTH, MAX_LEGS
+from pyvjj.support.limits import MAX_CHAIN_LENGTH, MAX_LEGS, MAX_PACKED_LEGS
 
 Tree = Any  # symengine ships no types
 
-# A sum of massless momenta, as signed labels: (2, -3) is p2 - p3.
+# A sum of momenta, as signed labels: (2, -3) is p2 - p3.
 Momentum = tuple[int, ...]
 
 # An open spinor index is a contraction with this auxiliary leg.
 OPEN = 0
+# A massive leg k has the label BOLD + k, and is written in bold digits.
+BOLD = 100
+BOLD_DIGITS = "𝟎𝟏𝟐𝟑𝟒𝟓𝟔𝟕𝟖𝟗"
+
+_TO_BOLD = str.maketrans("0123456789", BOLD_DIGITS)
+
+
+def is_massive(label: int) -> bool:
+    return abs(label) > BOLD
+
+
+def leg_number(label: int) -> int:
+    """The place of a leg among all, whether it is massive or not."""
+    return abs(label) % BOLD
+
+
+def label_text(label: int) -> str:
+    digits = str(leg_number(label))
+    return digits.translate(_TO_BOLD) if is_massive(label) else digits
 
 
 def momentum_text(momentum: Momentum) -> str:
-    return "".join(f"{leg:+d}" for leg in momentum).removeprefix("+")
+    return "".join(("+" if leg > 0 else "-") + label_text(leg) for leg in momentum).removeprefix("+")
 
 
-def _digits(legs: Iterable[int]) -> str:
-    return "".join(map(str, legs))
+def _are_digits(legs: Iterable[int]) -> bool:
+    return all(leg_number(leg) <= MAX_PACKED_LEGS for leg in legs)
+
+
+def _subscript(*groups: Sequence[int]) -> str:
+    """Labels stand side by side, unless one of them has two digits."""
+    comma = "" if _are_digits(itertools.chain(*groups)) else ","
+    return "_{" + "|".join(comma.join(map(label_text, group)) for group in groups) + "}"
 
 
 @dataclass(frozen=True)
@@ -49,27 +74,39 @@ class Chain:
         return self.starts_with_angle == (len(self.slots) % 2 == 0)
 
     @property
+    def spinors(self) -> tuple[tuple[int, bool], tuple[int, bool]]:
+        """The label of each end, and whether it is an angle spinor."""
+        return (self.left, self.starts_with_angle), (self.right, self.ends_with_angle)
+
+    @property
     def legs(self) -> tuple[int, ...]:
         return self.left, *(abs(leg) for slot in self.slots for leg in slot), self.right
 
     @property
     def name(self) -> str:
-        inside = ("|" if self.slots else "").join([str(self.left), *map(momentum_text, self.slots), str(self.right)])
+        bar = "" if not self.slots and _are_digits(self.legs) else "|"
+        inside = bar.join([label_text(self.left), *map(momentum_text, self.slots), label_text(self.right)])
         return ("⟨" if self.starts_with_angle else "[") + inside + ("⟩" if self.ends_with_angle else "]")
 
 
 @dataclass(frozen=True)
 class Mandelstam:
+    """The square of the sum of its legs' momenta."""
+
     legs: tuple[int, ...]
 
     @property
     def name(self) -> str:
-        return f"s_{{{_digits(self.legs)}}}"
+        is_one_number = len(self.legs) == 1 and not _are_digits(self.legs)
+        return f"s_{{{label_text(self.legs[0])},}}" if is_one_number else "s" + _subscript(self.legs)
 
 
 @dataclass(frozen=True)
 class Gram:
-    """(K1·K2)² - K1² K2². The order of the corners is free because they share out all the legs."""
+    """(K1·K2)² - K1² K2² for three corners, and for n of them (-1)^n det(Ki·Kj), with one left out.
+
+    The order of the corners is free because they share out all the legs.
+    """
 
     corners: tuple[tuple[int, ...], ...]
 
@@ -79,7 +116,7 @@ class Gram:
 
     @property
     def name(self) -> str:
-        return f"Δ_{{{'|'.join(map(_digits, self.corners))}}}"
+        return "Δ" + _subscript(*self.corners)
 
 
 @dataclass(frozen=True)
@@ -90,39 +127,71 @@ class Trace5:
 
     @property
     def name(self) -> str:
-        return f"tr5_{{{_digits(self.legs)}}}"
+        return "tr5" + _subscript(self.legs)
 
 
 Atom = Chain | Mandelstam | Gram | Trace5
 
-_CHAIN_NAME = re.compile(r"([⟨\[])([0-9])((?:\|-?[1-9](?:[+-][1-9])*)+\|)?([0-9])[⟩\]]")
-_INVARIANT_NAME = re.compile(r"s_\{([1-9]{2,})\}|Δ_\{([1-9]+\|[1-9]+\|[1-9]+)\}|tr5_\{([1-9]{4})\}")
+_DIGIT = f"[0-9{BOLD_DIGITS}]"
+_NUMBER = f"{_DIGIT}{{1,2}}"
+_CHAIN_NAME = re.compile(
+    rf"([⟨\[])(?:({_DIGIT})({_DIGIT})|({_NUMBER})((?:\|-?{_NUMBER}(?:[+-]{_NUMBER})*)*)\|({_NUMBER}))[⟩\]]"
+)
+_INVARIANT_NAME = re.compile(rf"(s|Δ|tr5)_\{{((?:{_DIGIT}+[,|]?)++)\}}")
+
+
+def label_of(digits: str) -> int:
+    """The label that plain or bold digits spell."""
+    return int(digits) + (0 if digits.isascii() else BOLD)
 
 
 @functools.lru_cache(maxsize=65536)
 def atom_of(symbol: Tree) -> Atom | None:
     """What a symbol stands for, or None if it is no function of the spinors."""
     name = symbol.name
-    if match := _CHAIN_NAME.fullmatch(name):
-        slots = [tuple(map(int, re.findall("-?[1-9]", slot))) for slot in (match[3] or "").split("|") if slot]
-        atom = Chain(match[1] == "⟨", int(match[2]), tuple(slots), int(match[4]))
-        return atom if atom.name == name else None
-    if match := _INVARIANT_NAME.fullmatch(name):
-        groups = tuple(tuple(map(int, group)) for group in match[match.lastindex or 0].split("|"))
-        return Mandelstam(groups[0]) if match[1] else Gram(groups) if match[2] else Trace5(groups[0])
-    return None
+    atom = _named_chain(name) or _named_invariant(name)
+    return atom if atom and atom.name == name else None
+
+
+def _named_chain(name: str) -> Chain | None:
+    if not (match := _CHAIN_NAME.fullmatch(name)):
+        return None
+    opening, first, second, left, middle, right = match.groups("")
+    slots = [re.findall(f"(-?)({_NUMBER})", slot) for slot in middle.split("|") if slot]
+    momenta = tuple(tuple(-label_of(leg) if minus else label_of(leg) for minus, leg in slot) for slot in slots)
+    return Chain(opening == "⟨", label_of(first or left), momenta, label_of(second or right))
+
+
+def _named_invariant(name: str) -> Atom | None:
+    if not (match := _INVARIANT_NAME.fullmatch(name)):
+        return None
+    head, subscript = match.groups()
+    label = _NUMBER if "," in subscript else _DIGIT
+    groups = tuple(tuple(map(label_of, re.findall(label, group))) for group in subscript.split("|"))
+    if any(leg_number(leg) == OPEN for group in groups for leg in group) or not all(groups):
+        return None
+    if head == "Δ":
+        return Gram(groups) if 3 <= len(groups) <= 5 else None
+    if head == "tr5":
+        return Trace5(groups[0]) if len(groups[0]) == 4 else None
+    return Mandelstam(groups[0]) if len(groups[0]) > 1 or is_massive(groups[0][0]) else None
+
+
+def labels_of(tree: Tree) -> set[int]:
+    """The labels that a tree holds, with OPEN if it has an open index."""
+    return {leg for symbol in tree.free_symbols if (atom := atom_of(symbol)) for leg in atom.legs}
 
 
 def legs_of(tree: Tree) -> set[int]:
-    """The labels that a tree names, with OPEN if it has an open index."""
-    return {leg for symbol in tree.free_symbols if (atom := atom_of(symbol)) for leg in atom.legs}
+    """The numbers of the legs that a tree names, with OPEN if it has an open index."""
+    return set(map(leg_number, labels_of(tree)))
 
 
 def _check_labels(legs: Sequence[int], distinct_in: str = "") -> None:
     for leg in legs:
-        if not 1 <= leg <= MAX_LEGS:
+        if not (1 <= leg <= MAX_LEGS or BOLD < leg <= BOLD + MAX_LEGS):
             raise InputError(f"{leg} is no leg: labels run from 1 to {MAX_LEGS}")
-    if distinct_in and len(set(legs)) < len(legs):
+    if distinct_in and len(set(map(leg_number, legs))) < len(legs):
         raise InputError(f"a leg is named twice in {distinct_in}")
 
 
@@ -160,15 +229,15 @@ def _primitive(slot: Momentum, without: set[int]) -> tuple[int, Momentum]:
 def _canonical_chain(raw: Chain) -> Tree:
     factor, slots = 1, []
     for index, slot in enumerate(raw.slots):
-        # A spinor annihilates its own momentum.
+        # A massless spinor annihilates its own momentum.
         neighbours = {end for end, place in ((raw.left, 0), (raw.right, len(raw.slots) - 1)) if index == place}
-        scale, primitive = _primitive(slot, neighbours)
+        scale, primitive = _primitive(slot, {end for end in neighbours if not is_massive(end)})
         factor *= scale
         slots.append(primitive)
     if not factor:
         return symengine.Integer(0)
     for index, slot in enumerate(slots):
-        if len(slot) == 1:
+        if len(slot) == 1 and not is_massive(slot[0]):  # p = |p⟩[p|
             head = Chain(raw.starts_with_angle, raw.left, tuple(slots[:index]), slot[0])
             tail = Chain(not head.ends_with_angle, slot[0], tuple(slots[index + 1 :]), raw.right)
             return factor * _canonical_chain(head) * _canonical_chain(tail)
@@ -184,15 +253,17 @@ def _canonical_chain(raw: Chain) -> Tree:
 
 def mandelstam(*legs: int) -> Tree:
     _check_labels(legs, "a Mandelstam invariant")
-    return symengine.Symbol(Mandelstam(tuple(sorted(legs))).name) if len(legs) > 1 else symengine.Integer(0)
+    if len(legs) < 2 and not any(map(is_massive, legs)):
+        return symengine.Integer(0)
+    return symengine.Symbol(Mandelstam(tuple(sorted(legs))).name)
 
 
 def gram(*corners: Sequence[int]) -> Tree:
-    if len(corners) != 3 or not all(corners):
-        raise InputError("a Gram determinant has three corners, as in Δ_{14|23|56}")
+    if not 3 <= len(corners) <= 5 or not all(corners):
+        raise InputError("a Gram determinant has three corners, as in Δ_{14|23|56}, or four or five")
     atom = Gram(tuple(sorted(tuple(sorted(corner)) for corner in corners)))
     _check_labels(atom.legs, "a Gram determinant")
-    if max(atom.legs) != len(atom.legs):
+    if max(map(leg_number, atom.legs)) != len(atom.legs):
         raise InputError(f"the corners of {atom.name} must hold every leg")
     return symengine.Symbol(atom.name)
 
@@ -201,5 +272,10 @@ def trace5(*legs: int) -> Tree:
     _check_labels(legs)
     if len(legs) != 4:
         raise InputError("tr5 takes four legs")
-    sign = math.prod((later > earlier) - (later < earlier) for earlier, later in itertools.combinations(legs, 2))
-    return sign * symengine.Symbol(Trace5(tuple(sorted(legs))).name)
+    return sorting_sign(legs) * symengine.Symbol(Trace5(tuple(sorted(legs))).name)
+
+
+def sorting_sign(items: Sequence[int]) -> int:
+    """The sign of the permutation that sorts them, or 0 if two are equal."""
+    pairs = itertools.combinations(items, 2)
+    return math.prod((later > earlier) - (later < earlier) for earlier, later in pairs)

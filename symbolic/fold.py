@@ -12,6 +12,7 @@ from symengine.lib.symengine_wrapper import Complex
 from pyvjj.errors import InputError, LimitError
 from pyvjj.support.limits import MAX_EXPONENT
 from pyvjj.symbolic.atoms import Tree
+from pyvjj.symbolic.functions import is_call
 
 Value = TypeVar("Value")
 
@@ -58,8 +59,12 @@ def fold(
     symbol: Callable[[Tree], Value],
     number: Callable[[Fraction], Value],
     imaginary_unit: Callable[[], Value] | None = None,
+    call: Callable[[Tree], Value] | None = None,
 ) -> Value:
-    """The tree's value in a ring with +, * and ** (which meets negative exponents). Equal subtrees are done once."""
+    """The tree's value in a ring with +, * and **, which meets negative exponents too.
+
+    `call` gives the value of a logarithm, a dilogarithm or a root. Equal subtrees are done once.
+    """
 
     @functools.cache
     def value(node: Tree) -> Any:
@@ -70,6 +75,8 @@ def fold(
         if node.is_Pow:
             base, exponent = base_and_exponent(node)
             return value(base) ** exponent
+        if call is not None and is_call(node):
+            return call(node)
         real, imaginary = exact_parts(node)
         if not imaginary:
             return number(real)

@@ -1,18 +1,22 @@
 """Mass dimension and little-group weights (paper, section 2.1). λ has weight +1, and λ~ has -1."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from pyvjj.errors import InputError, LimitError
 from pyvjj.support.limits import MAX_LEGS
-from pyvjj.symbolic.atoms import OPEN, Chain, Mandelstam, Tree, atom_of, legs_of
+from pyvjj.symbolic.atoms import OPEN, Chain, Gram, Mandelstam, Tree, atom_of, is_massive, legs_of
 from pyvjj.symbolic.fold import base_and_exponent
+from pyvjj.symbolic.functions import is_call, name_of
+from pyvjj.symbolic.symbols import is_free
 from pyvjj.symbolic.transcendental import transcendental_dimension
 
-# A grade is the dimension and the weights as the signed digits of one integer, so that a product only adds integers.
+# A grade holds the dimension and the weights as the signed digits of one integer, so that a product only adds
+# integers. Each digit is counted in 256ths, so that roots of roots have a grade too.
 _BASE = 2**64
-_LARGEST_DIGIT = 2**32
+_ONE = 256
+_LARGEST_DIGIT = 2**40
 
 
 @dataclass(frozen=True)
@@ -23,30 +27,22 @@ class _Gradings:
     weights: tuple[int, ...] | str
 
 
-def mass_dimension(tree: Tree) -> int:
-    dimension = _gradings(tree).dimension
+def mass_dimension(tree: Tree, dimensions: Mapping[str, int] | None = None) -> int:
+    """Free symbols have the `dimensions` given, or none. So has a logarithm, whatever its argument."""
+    dimension = _gradings(tree, frozenset((dimensions or {}).items())).dimension
     if isinstance(dimension, str):
-        raise InputError(f"a sum is not homogeneous in its mass dimension: {dimension}")
+        raise InputError(dimension)
     return dimension
 
 
 def little_group_weights(tree: Tree, legs: int = 6) -> tuple[int, ...]:
+    """The entry of a massive leg is 0: its little group acts on its spin indices."""
     if (highest := max(legs_of(tree), default=0)) > legs:
         raise InputError(f"the expression names leg {highest}, but there are {legs} legs")
-    weights = _gradings(tree).weights
+    weights = _gradings(tree, frozenset()).weights
     if isinstance(weights, str):
-        raise InputError(f"a sum is not homogeneous in its little-group weights: {weights}")
+        raise InputError(weights)
     return weights[:legs]
-
-
-def _of_symbol(symbol: Tree) -> int:
-    atom = atom_of(symbol)
-    if atom is None:
-        return transcendental_dimension(symbol)
-    if not isinstance(atom, Chain):
-        return 2 if isinstance(atom, Mandelstam) else 4
-    ends = (atom.left, atom.starts_with_angle), (atom.right, atom.ends_with_angle)
-    return len(atom.slots) + 1 + sum((1 if is_angle else -1) * _BASE**leg for leg, is_angle in ends if leg != OPEN)
 
 
 def _digits(grade: int) -> list[int]:
@@ -57,33 +53,78 @@ def _digits(grade: int) -> list[int]:
     return digits
 
 
-@functools.lru_cache(maxsize=1024)
-def _gradings(tree: Tree) -> _Gradings:
-    faults: dict[str, str] = {}
-    shown_legs = max({6, *legs_of(tree)})
-    views: dict[str, Callable[[list[int]], object]] = {
-        "dimension": lambda digits: digits[0],
-        "weights": lambda digits: tuple(digits[1 : 1 + shown_legs]),
-    }
+def _as_number(digit: int) -> int | float:
+    return digit / _ONE if digit % _ONE else digit // _ONE
 
-    @functools.cache
-    def grade(node: Tree) -> int:
+
+class _Grader:
+    """Finds the grade of each subtree, and notes the first fault in the dimension and in the weights."""
+
+    def __init__(self, dimensions: Mapping[str, int], shown_legs: int) -> None:
+        self._dimensions, self._shown_legs = dimensions, shown_legs
+        self.faults: dict[str, str] = {}
+        self.grade = functools.cache(self._grade)
+
+    def _grade(self, node: Tree) -> int:
+        if node.is_Symbol:
+            return _ONE * self._of_symbol(node)
         if node.is_Mul:
-            return sum(map(grade, node.args))
+            return sum(map(self.grade, node.args))
         if node.is_Pow:
             base, exponent = base_and_exponent(node)
-            if max(map(abs, _digits(grade(base)))) > _LARGEST_DIGIT:
+            if max(map(abs, _digits(self.grade(base)))) > _LARGEST_DIGIT:
                 raise LimitError("the powers are nested too deeply")
-            return exponent * grade(base)
-        if not node.is_Add:
-            return _of_symbol(node) if node.is_Symbol else 0
-        grades = {grade(term): term for term in node.args}
-        for name, view in views.items() if len(grades) > 1 else ():
-            shown = {view(_digits(value)): term for value, term in grades.items()}
-            if len(shown) > 1:
-                examples = sorted(f"{str(term)[:80]} has {value}" for value, term in list(shown.items())[:2])
-                faults.setdefault(name, ", but ".join(examples))
-        return int(next(iter(grades)))
+            return exponent * self.grade(base)
+        if node.is_Add:
+            return self._of_sum(node)
+        return self._of_call(node) if is_call(node) else 0
 
-    dimension, *weights = _digits(grade(tree))
-    return _Gradings(faults.get("dimension", dimension), faults.get("weights", tuple(weights)))
+    def _of_symbol(self, symbol: Tree) -> int:
+        atom = atom_of(symbol)
+        if atom is None:
+            return self._dimensions.get(symbol.name, 0) if is_free(symbol) else transcendental_dimension(symbol)
+        if isinstance(atom, Gram):
+            return 2 * (len(atom.corners) - 1)
+        if not isinstance(atom, Chain):
+            return 2 if isinstance(atom, Mandelstam) else 4
+        massless = [(leg, is_angle) for leg, is_angle in atom.spinors if leg != OPEN and not is_massive(leg)]
+        weights: int = sum((1 if is_angle else -1) * _BASE**leg for leg, is_angle in massless)
+        return len(atom.slots) + 1 + weights
+
+    def _of_sum(self, total: Tree) -> int:
+        terms = {self.grade(term): term for term in total.args}
+        if len(terms) > 1:
+            grades = {tuple(map(_as_number, _digits(grade))): term for grade, term in terms.items()}
+            self._note_unlike("mass dimension", {digits[0]: term for digits, term in grades.items()})
+            shown = slice(1, 1 + self._shown_legs)
+            self._note_unlike("little-group weights", {digits[shown]: term for digits, term in grades.items()})
+        return next(iter(terms))
+
+    def _note_unlike(self, what: str, terms: Mapping[object, Tree]) -> None:
+        if len(terms) > 1:
+            examples = sorted(f"{str(term)[:80]} has {value}" for value, term in list(terms.items())[:2])
+            self.faults.setdefault(what, f"a sum is not homogeneous in its {what}: {', but '.join(examples)}")
+
+    def _of_call(self, node: Tree) -> int:
+        digits = _digits(self.grade(node.args[0]))
+        if name_of(node) == "sqrt":
+            return sum(digit // 2 * _BASE**place for place, digit in enumerate(digits))
+        if any(digits[1:]):
+            cause = f"{str(node)[:80]} has no little-group weights, because its argument has some"
+            self.faults.setdefault("little-group weights", cause)
+        return 0
+
+
+@functools.lru_cache(maxsize=1024)
+def _gradings(tree: Tree, dimensions: frozenset[tuple[str, int]]) -> _Gradings:
+    grader = _Grader(dict(dimensions), max({6, *legs_of(tree)}))
+    dimension, *weights = _digits(grader.grade(tree))
+    faults = grader.faults
+    if dimension % _ONE:
+        faults.setdefault("mass dimension", f"the mass dimension is {_as_number(dimension)}, which is no integer")
+    if any(weight % _ONE for weight in weights):
+        faults.setdefault("little-group weights", "a root makes the little-group weights fractions")
+    return _Gradings(
+        faults.get("mass dimension", dimension // _ONE),
+        faults.get("little-group weights", tuple(weight // _ONE for weight in weights)),
+    )

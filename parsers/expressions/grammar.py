@@ -5,7 +5,7 @@ import functools
 import re
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -22,6 +22,7 @@ from pyvjj.support.interpreter_state import rare_garbage_collection, room_to_rec
 from pyvjj.support.limits import MAX_NESTING, MAX_NUMBER_DIGITS, MAX_TEXT_BYTES
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.fold import factors_of, rational_tree
+from pyvjj.symbolic.legs import Legs, LegsLike
 from pyvjj.symbolic.relabelling import relabel
 
 _NUMBER = r"([0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(`{1,2}[0-9.]*+)?(?:(?:\*\^|[eE])([-+]?[0-9]++))?"
@@ -32,23 +33,46 @@ _one_at_a_time = threading.Lock()
 
 
 def parse_expressions(
-    text: str, source: str = "expression", *, legs: int = 6, exact: bool = False, open_indices: bool = False
+    text: str,
+    source: str = "expression",
+    *,
+    legs: LegsLike = 6,
+    symbols: Iterable[str] = (),
+    exact: bool = False,
+    open_indices: bool = False,
 ) -> list[Tree]:
     """Every expression of a text. With `exact`, a decimal number is refused; else it is the fraction that it spells."""
     if len(text) > MAX_TEXT_BYTES:
         raise LimitError(f"{source}: the text is past the limit of {MAX_TEXT_BYTES // 2**20} MiB")
     stripped = strip_markup(clean_text(text), source)
     with _one_at_a_time:
-        return _reader(stripped.is_tex, stripped.is_mathematica, legs, exact, open_indices).read(stripped)
+        return _reader(stripped.is_tex, stripped.is_mathematica, Legs.of(legs).count or 6, exact, open_indices).read(
+            stripped, symbols
+        )
 
 
 def parse_expression(
-    text: str, source: str = "expression", *, legs: int = 6, exact: bool = False, open_indices: bool = True
+    text: str,
+    source: str = "expression",
+    *,
+    legs: LegsLike = 6,
+    symbols: Iterable[str] = (),
+    exact: bool = False,
+    open_indices: bool = True,
 ) -> Tree:
-    trees = parse_expressions(text, source, legs=legs, exact=exact, open_indices=open_indices)
+    trees = parse_expressions(text, source, legs=legs, symbols=symbols, exact=exact, open_indices=open_indices)
     if len(trees) != 1:
         raise ParseError(f"expected one expression, but found {len(trees)}", source)
     return trees[0]
+
+
+def has_decimals(text: str, *, legs: LegsLike = 6, symbols: Iterable[str] = ()) -> bool:
+    """Whether a text that can be read holds a decimal number."""
+    try:
+        parse_expressions(text, legs=legs, symbols=symbols, exact=True)
+    except ParseError:
+        return True
+    return False
 
 
 @dataclass(frozen=True)
@@ -79,13 +103,13 @@ class _Reader:
         self.plain_term = PlainTerm(legs)
         self.grammar = self._grammar().parse_with_tabs()
 
-    def read(self, stripped: Stripped) -> list[Tree]:
+    def read(self, stripped: Stripped, symbols: Iterable[str]) -> list[Tree]:
         self.stripped = stripped
         # Names and symmetry lines repeat text. The limit on its length holds with the repeats written out.
         self.repeated = 0
-        self.names: dict[str, tuple[Tree, int]] = {}
+        self.names: dict[str, tuple[Tree, int]] = {name: (symengine.Symbol(name), 0) for name in symbols}
         self.has_warned = False
-        self.plain_term.enabled = True
+        self.plain_term.enabled = not self.names
         try:
             with room_to_recurse(_FRAMES_A_LEVEL * MAX_NESTING), rare_garbage_collection():
                 trees = list(self.grammar.parse_string(self.stripped.text))

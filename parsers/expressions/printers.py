@@ -12,16 +12,20 @@ from fractions import Fraction
 import symengine
 
 from pyvjj.errors import InputError, LimitError
+from pyvjj.parsers.expressions.spelling import ANTARES, LATEX, PLAIN, Notation, mathematica
 from pyvjj.support.limits import MAX_EXPANDED_TERMS
 from pyvjj.support.permutations import Permutation, permutation_images
-from pyvjj.symbolic.atoms import OPEN, Atom, Chain, Gram, Mandelstam, Momentum, Tree, atom_of, momentum_text
+from pyvjj.symbolic.atoms import Tree, atom_of
 from pyvjj.symbolic.fold import base_and_exponent, exact_parts, factors_of, terms_of
-from pyvjj.symbolic.transcendental import check_transcendental
-
-DIALECTS = ("native", "antares")
+from pyvjj.symbolic.functions import is_call, name_of
+from pyvjj.symbolic.transcendental import checked_name, is_pentagon_name
 
 # A permutation, whether to conjugate, and a sign.
 Rule = tuple[Permutation, bool, int]
+
+# The order of the factors in a product: by kind, then by length, then by text.
+_Rank = tuple[int, int, str]
+_SYMBOL, _ATOM, _SUM, _FUNCTION = range(4)
 
 _ATOMS_IN_ABRIDGED_SUM = 60
 _PREAMBLE = r"""\documentclass[varwidth=200cm, border=5pt]{standalone}
@@ -34,17 +38,6 @@ _PREAMBLE = r"""\documentclass[varwidth=200cm, border=5pt]{standalone}
 
 
 @dataclass(frozen=True)
-class _Notation:
-    atom: Callable[[Atom], str]
-    times: str = ""
-    power: str = "^{}"
-    fraction: str = ""  # a format for the two halves; without one, a slash
-    imaginary_unit: str = "i"
-    # antares splits a numerator at its first parenthesis that opens on a digit.
-    for_antares: bool = False
-
-
-@dataclass(frozen=True)
 class _Term:
     sign: str
     number: str  # empty for 1
@@ -53,8 +46,9 @@ class _Term:
 
 
 class _Printer:
-    def __init__(self, notation: _Notation) -> None:
+    def __init__(self, notation: Notation) -> None:
         self.notation = notation
+        self._words: set[str] = set()  # the printed factors that need a space beside them
         self._factor = functools.cache(self._print_factor)
         self.terms = functools.cache(self._sorted_terms)
 
@@ -64,10 +58,16 @@ class _Printer:
     def _sorted_terms(self, tree: Tree) -> list[_Term]:
         return sorted(map(self._term, terms_of(tree)), key=lambda term: (term.below, term.above))
 
+    def _product(self, factors: Sequence[str]) -> str:
+        if self.notation.times or self._words.isdisjoint(factors):
+            return self.notation.times.join(factors)
+        spaced = (f" {factor} " if factor in self._words else factor for factor in factors)
+        return " ".join("".join(spaced).split())
+
     def _inline(self, term: _Term, with_number: bool = False) -> str:
-        times = self.notation.times
         number = term.number or ("1" if self.notation.for_antares and with_number else "")
-        above, below = times.join(filter(None, [number, *term.above])) or "1", times.join(term.below)
+        above = self._product([number, *term.above] if number else term.above) or "1"
+        below = self._product(term.below)
         if self.notation.for_antares and above.startswith(f"{number}(-") and number:
             above = f"{number}*{above.removeprefix(number)}"  # or antares takes "(-" for a part of the number
         if not below:
@@ -78,8 +78,8 @@ class _Printer:
 
     def _term(self, term: Tree) -> _Term:
         real, imaginary = Fraction(1), Fraction(0)
-        above: list[tuple[tuple[bool, int, str], str]] = []
-        below: list[tuple[tuple[bool, int, str], str]] = []
+        above: list[tuple[_Rank, str]] = []
+        below: list[tuple[_Rank, str]] = []
         for factor in factors_of(term):
             if factor.is_Number:
                 real, imaginary = exact_parts(factor)
@@ -92,22 +92,28 @@ class _Printer:
         else:
             value = real + imaginary
             sign, number = "-" if value < 0 else "+", f"{abs(value)}{unit if imaginary else ''}"
-        return _Term(
-            sign, "" if number == "1" else number, *(tuple(text for _, text in sorted(half)) for half in (above, below))
-        )
+        above_texts, below_texts = (tuple(text for _, text in sorted(half)) for half in (above, below))
+        return _Term(sign, "" if number == "1" else number, above_texts, below_texts)
 
-    def _print_factor(self, factor: Tree) -> tuple[tuple[bool, int, str], str, bool]:
+    def _print_factor(self, factor: Tree) -> tuple[_Rank, str, bool]:
         """Its rank within a product, its text, and whether it stands below the line."""
         base, exponent = base_and_exponent(factor)
-        if base.is_Symbol:
-            atom = atom_of(base)
-            text = self.notation.atom(atom) if atom else check_transcendental(base)
+        if base.is_Symbol and (atom := atom_of(base)):
+            kind, text = _ATOM, self.notation.atom(atom)
+        elif base.is_Symbol:
+            kind = _ATOM if is_pentagon_name(base.name) else _SYMBOL
+            text = self.notation.symbol(checked_name(base))
+        elif is_call(base):
+            kind, text = _FUNCTION, self.notation.function(name_of(base), self.sum(base.args[0]))
         elif base.is_Add or base.is_Mul:
+            kind = _SUM
             text = f"({self._without_leading_number(base) if self.notation.for_antares else self.sum(base)})"
         else:
             raise InputError(f"{str(base)[:60]} is not a rational function of spinor brackets")
         power = self.notation.power.format(abs(exponent)) if abs(exponent) > 1 else ""
-        return (not base.is_Symbol, len(text), text), text + power, exponent < 0
+        if kind in (_SYMBOL, _FUNCTION):
+            self._words.add(text + power)
+        return (kind, len(text), text), text + power, exponent < 0
 
     def numerator(self, tree: Tree, term: _Term) -> str:
         """As in the published files: a monomial, or common factors and then one polynomial with all its numbers."""
@@ -116,9 +122,14 @@ class _Printer:
         if not sums or "i" in term.number:
             return sign + self._inline(_Term("", term.number, term.above, ()), with_number=True)
         last = max(sums, key=lambda total: self._factor(total)[0])
-        common = "".join(text for text in term.above if text != self._factor(last)[1])
+        common = self._product([text for text in term.above if text != self._factor(last)[1]])
         polynomial = "".join(term.sign + self._inline(term, with_number=True) for term in self.terms(last))
-        return f"{sign}{term.number or ('1' if sign else '')}{common}({polynomial.removeprefix('+')})"
+        number = term.number or ("1" if sign else "")
+        gap = " " if number and common[:1].isalpha() and not self._words.isdisjoint(term.above) else ""
+        return f"{sign}{number}{gap}{common}({polynomial.removeprefix('+')})"
+
+    def denominator(self, term: _Term) -> str:
+        return self._product(term.below)
 
     def _is_polynomial(self, total: Tree) -> bool:
         terms = self.terms(total)
@@ -134,7 +145,7 @@ class _Printer:
 class _AbridgingPrinter(_Printer):
     """Of a long sum it prints the shortest terms, and counts the others."""
 
-    def __init__(self, notation: _Notation, omission: str) -> None:
+    def __init__(self, notation: Notation, omission: str) -> None:
         super().__init__(notation)
         self._omission, self._size = omission, _sizes()
 
@@ -157,68 +168,26 @@ def _sizes() -> Callable[[Tree], int]:
     return size
 
 
-def _printer_for(tree: Tree, notation: _Notation) -> _Printer:
+def _printer_for(tree: Tree, notation: Notation) -> _Printer:
     # A remainder names each basis function hundreds of times, and holds it once.
     if _sizes()(tree) > MAX_EXPANDED_TERMS:
         raise LimitError(f"written out, it has over {MAX_EXPANDED_TERMS} factors: print its coefficients, or export it")
     return _Printer(notation)
 
 
-def _plain_atom(atom: Atom) -> str:
-    if not isinstance(atom, Chain) or OPEN not in atom.legs:
-        return atom.name
-    inside = "|".join([str(atom.left), *map(momentum_text, atom.slots), str(atom.right)])
-    text = atom.name[0] + inside + atom.name[-1]
-    return text[2:] if atom.left == OPEN else text[:-2]
-
-
-def _latex_atom(atom: Atom) -> str:
-    text = _plain_atom(atom).replace("⟨", r"\langle ").replace("⟩", r"\rangle ")
-    return text.replace("Δ", r"\Delta").replace("tr5", r"\mathrm{tr5}")
-
-
-def _mathematica_atom(atom: Atom, dialect: str) -> str:
-    if OPEN in atom.legs:
-        raise InputError("an open spinor index cannot be written in S@M")
-    is_native = dialect == "native"
-
-    def labels(legs: Iterable[int]) -> str:
-        return ",".join(str(leg) if is_native else f"{'-' * (leg < 0)}Sp[{abs(leg)}]" for leg in legs)
-
-    def slashed(slot: Momentum) -> str:
-        native = "".join(f"{'+' if leg > 0 else '-'}Sm[{abs(leg)}]" for leg in slot).removeprefix("+")
-        return native if is_native else f"{{{labels(slot)}}}"
-
-    if isinstance(atom, Chain):
-        head = "Sp" + "ba"[atom.starts_with_angle] + "ba"[atom.ends_with_angle]
-        return f"{head}[{','.join([labels([atom.left]), *map(slashed, atom.slots), labels([atom.right])])}]"
-    if isinstance(atom, Gram):
-        return "Delta[{" + "},{".join(map(labels, atom.corners)) + "}]"
-    head = ("s" if is_native else "S") if isinstance(atom, Mandelstam) else "tr5"
-    return f"{head}[{labels(atom.legs)}]"
-
-
-_PLAIN = _Notation(_plain_atom)
-_LATEX = _Notation(_latex_atom, power="^{{{}}}", fraction=r"\frac{{{}}}{{{}}}")
-_ANTARES = _Notation(_plain_atom, power="^{{{}}}", for_antares=True)
-
-
 def to_text(tree: Tree, *, abridged: bool = False) -> str:
-    return (_AbridgingPrinter(_PLAIN, " + … ({} more)") if abridged else _printer_for(tree, _PLAIN)).sum(tree)
+    return (_AbridgingPrinter(PLAIN, " + … ({} more)") if abridged else _printer_for(tree, PLAIN)).sum(tree)
 
 
 def to_latex(tree: Tree, *, abridged: bool = False) -> str:
     """For a paper or a notebook: it needs no package."""
     omission = r" + \dots\,(\text{{{} more}})"
-    return (_AbridgingPrinter(_LATEX, omission) if abridged else _printer_for(tree, _LATEX)).sum(tree)
+    return (_AbridgingPrinter(LATEX, omission) if abridged else _printer_for(tree, LATEX)).sum(tree)
 
 
 def to_sam(tree: Tree, dialect: str = "native") -> str:
     """Native: Spab[1, Sm[2] + Sm[3], 4]. As antares writes it: Spab[Sp[1], {Sp[2], Sp[3]}, Sp[4]]."""
-    if dialect not in DIALECTS:
-        raise InputError(f"the dialect is {' or '.join(DIALECTS)}, not {dialect!r}")
-    atom = functools.partial(_mathematica_atom, dialect=dialect)
-    return _printer_for(tree, _Notation(atom, times="*", imaginary_unit="I")).sum(tree)
+    return _printer_for(tree, mathematica(dialect)).sum(tree)
 
 
 def to_sam_list(trees: Sequence[Tree], dialect: str = "native") -> str:
@@ -243,11 +212,11 @@ def tex_document(*functions: Iterable[tuple[Tree, Sequence[Rule]]]) -> str:
 
 
 def _block_lines(tree: Tree, rules: Sequence[Rule]) -> list[str]:
-    printer, lines = _printer_for(tree, _ANTARES), []
+    printer, lines = _printer_for(tree, ANTARES), []
     for part in terms_of(tree):
         (term,) = printer.terms(part)
         above = printer.numerator(part, term)
-        lines.append(rf"\frac{{{above}}}{{{''.join(term.below)}}}" if term.below else f"({above})")
+        lines.append(rf"\frac{{{above}}}{{{printer.denominator(term)}}}" if term.below else f"({above})")
     lines.sort(key=lambda line: (len(line), line))
     for permutation, conjugate, sign in rules:
         digits = "".join(map(str, permutation_images(permutation)))

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from pyvjj.parsers.input.text import read_text
 from pyvjj.support.interpreter_state import rare_garbage_collection
 from pyvjj.support.permutations import inverse_permutation
 from pyvjj.symbolic.atoms import Tree
+from pyvjj.symbolic.legs import LegsLike
 from pyvjj.symbolic.relabelling import relabel
 
 BASIS_FILE = "basis.txt"
@@ -67,7 +68,9 @@ def parse_basis_list(text: str, source: str) -> list[BasisEntry]:
 
 
 @rare_garbage_collection()
-def parse_basis(text_of: Callable[[str], str], folder: str, *, legs: int = 6, exact: bool = False) -> Basis:
+def parse_basis(
+    text_of: Callable[[str], str], folder: str, *, legs: LegsLike = 6, symbols: Iterable[str] = (), exact: bool = False
+) -> Basis:
     """A basis whose files `text_of` gives by name."""
     generators: dict[str, Tree] = {}
     functions = []
@@ -75,7 +78,7 @@ def parse_basis(text_of: Callable[[str], str], folder: str, *, legs: int = 6, ex
         source = os.path.join(folder, entry.file)
         if entry.file not in generators:
             generators[entry.file] = parse_expression(
-                text_of(entry.file), source, legs=legs, exact=exact, open_indices=False
+                text_of(entry.file), source, legs=legs, symbols=symbols, exact=exact, open_indices=False
             )
         try:
             tree = generators[entry.file]
@@ -107,10 +110,10 @@ class Source:
             return cls(name, {"": read_text(name)})
         return cls("expression", {"": name})
 
-    def parse(self, *, legs: int = 6, exact: bool = False) -> list[Tree]:
+    def parse(self, *, legs: LegsLike = 6, symbols: Iterable[str] = (), exact: bool = False) -> list[Tree]:
         if BASIS_FILE in self.texts:
-            return parse_basis(self.texts.__getitem__, self.name, legs=legs, exact=exact).functions
-        return parse_expressions(self.texts[""], self.name, legs=legs, exact=exact)
+            return parse_basis(self.texts.__getitem__, self.name, legs=legs, symbols=symbols, exact=exact).functions
+        return parse_expressions(self.texts[""], self.name, legs=legs, symbols=symbols, exact=exact)
 
 
 def read_source(source: str | os.PathLike[str], *, legs: int = 6, exact: bool = False) -> list[Tree]:

@@ -1,18 +1,28 @@
-"""Trees to a tape: shared subexpressions, and sums in a greedy Horner form."""
+"""Trees to a tape.
 
+Each distinct subtree becomes one node, so whatever the expressions share is computed once. A sum is first brought into
+a Horner form, greedily: the factor that most of its terms share is pulled out, again and again.
+"""
+
+import contextlib
+import dataclasses
 import functools
 import itertools
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+
+import symengine
 
 from pyvjj.engine.program import Number, Program
 from pyvjj.engine.tape import CONSTANT, GUARDED, INPUT, INVERSE, LINEAR, OUTPUT, PARAMETER, Tape
 from pyvjj.errors import InputError, LimitError
 from pyvjj.support.interpreter_state import rare_garbage_collection
-from pyvjj.symbolic.atoms import OPEN, Chain, Gram, Tree, atom_of
+from pyvjj.symbolic.atoms import OPEN, Chain, Gram, Tree, atom_of, is_massive
 from pyvjj.symbolic.brackets import definition
 from pyvjj.symbolic.fold import base_and_exponent, exact_parts, factors_of, terms_of
-from pyvjj.symbolic.transcendental import check_transcendental
+from pyvjj.symbolic.functions import is_call, name_of, with_roots_reduced
+from pyvjj.symbolic.massive import massive_legs, spin_components, spin_indices
+from pyvjj.symbolic.transcendental import checked_name
 
 # A number times a node. Numbers ride along outside, and cost nothing until a sum takes them in.
 _Value = tuple[Number, int]
@@ -26,20 +36,57 @@ _UNIT = -1  # stands for the node that holds 1
 
 
 @rare_garbage_collection()
-def compile_trees(trees: Iterable[Tree]) -> Tape:
-    """One tape with an output for each tree."""
-    compiler = _Compiler()
-    outputs = 0
+def compile_trees(trees: Iterable[Tree], massive: Collection[int] = ()) -> Tape:
+    """One tape with an output for each tree, or for each of its spin components.
+
+    `massive` are the numbers of the massive legs, where the trees do not show them all in bold.
+    """
+    trees = list(trees)
     try:
-        for tree in trees:
-            coefficient, node = compiler.value(tree, False)
-            compiler.program.node(OUTPUT, compiler.stored(node), outputs, coefficient)
-            outputs += 1
+        if not massive:
+            # Looking for bold legs beforehand would be one more walk through every tree, and few have any.
+            with contextlib.suppress(_BoldLegFound):
+                return _compiled(trees)
+        massive = sorted(set(massive).union(*map(massive_legs, trees)))
+        indices = spin_indices(trees)
+        tape = _compiled([component for tree in trees for component in spin_components(tree, indices, massive)])
     except RecursionError:
         raise LimitError("the expression is nested too deeply to be compiled") from None
+    return dataclasses.replace(tape, massive=tuple(massive), spin_shape=tuple(index.rank + 1 for index in indices))
+
+
+class _BoldLegFound(Exception):
+    """The trees must first be written in massless legs."""
+
+
+def _compiled(trees: list[Tree], guarded: bool = False) -> Tape:
+    compiler = _Compiler()
+    for output, tree in enumerate(trees):
+        coefficient, node = compiler.value(tree, guarded)
+        compiler.program.node(OUTPUT, compiler.stored(node), output, coefficient)
     instructions, registers = compiler.program.assemble()
-    constants, parameters = compiler.program.constants, tuple(compiler.parameters)
-    return Tape(instructions, constants, registers, outputs, compiler.legs, compiler.gram_legs, parameters)
+    calls = [leaf for leaf in compiler.parameters if is_call(leaf)]
+    symbols = [leaf for leaf in compiler.parameters if not is_call(leaf)]
+    arguments = None
+    if calls:
+        arguments = _compiled([call.args[0] for call in calls], guarded=True)
+        compiler.note_legs(arguments.legs, arguments.gram_legs)
+        symbols = list(dict.fromkeys([*symbols, *map(symengine.Symbol, arguments.parameters)]))
+        # The parameters were numbered as they were met. Now the functions go last.
+        column = {leaf: place for place, leaf in enumerate(symbols + calls)}
+        is_parameter = instructions[:, 0] == PARAMETER
+        instructions[is_parameter, 2] = [column[compiler.parameters[old]] for old in instructions[is_parameter, 2]]
+    return Tape(
+        instructions,
+        compiler.program.constants,
+        registers,
+        len(trees),
+        compiler.legs,
+        compiler.gram_legs,
+        parameters=tuple(map(checked_name, symbols)),
+        functions=tuple(map(name_of, calls)),
+        arguments=arguments,
+    )
 
 
 class _Compiler:
@@ -47,7 +94,7 @@ class _Compiler:
 
     def __init__(self) -> None:
         self.program = Program()
-        self.parameters: list[str] = []
+        self.parameters: list[Tree] = []
         self.legs = self.gram_legs = 0
         self._values: dict[tuple[Tree, bool], _Value] = {}
         self._factors: list[dict[Tree, _Factor]] = [{}, {}]  # plain and guarded
@@ -56,36 +103,45 @@ class _Compiler:
         return self.program.node(CONSTANT, j=1, k=0) if node == _UNIT else node
 
     def value(self, tree: Tree, guarded: bool) -> _Value:
-        key = tree, guarded or tree.is_Symbol
+        is_leaf = tree.is_Symbol or (tree.is_Function and is_call(tree))
+        key = tree, guarded or is_leaf
         if key not in self._values:
-            if tree.is_Symbol:
-                self._values[key] = self._symbol(tree)
+            if is_leaf:
+                self._values[key] = self._leaf(tree)
             else:
                 self._values[key] = self._horner([self._term(term, guarded) for term in terms_of(tree)], guarded)
         return self._values[key]
 
-    def _symbol(self, symbol: Tree) -> _Value:
-        atom = atom_of(symbol)
+    def note_legs(self, highest: int, gram_legs: int) -> None:
+        if self.gram_legs and gram_legs not in (0, self.gram_legs):
+            raise InputError(f"one Gram determinant is for {gram_legs} legs, and another for {self.gram_legs}")
+        self.legs, self.gram_legs = max(self.legs, highest), self.gram_legs or gram_legs
+
+    def _leaf(self, leaf: Tree) -> _Value:
+        """A symbol, or a function with its argument."""
+        atom = atom_of(leaf) if leaf.is_Symbol else None
         if atom is None:
-            self.parameters.append(check_transcendental(symbol))
+            self.parameters.append(leaf)
             return 1, self.program.node(PARAMETER, len(self.parameters) - 1)
         if OPEN in atom.legs:
             raise InputError("an expression with an open spinor index has no single value")
-        self.legs = max(self.legs, *atom.legs)
-        if isinstance(atom, Gram):
-            if self.gram_legs not in (0, len(atom.legs)):
-                raise InputError(
-                    f"{symbol} is for {len(atom.legs)} legs, and another Gram determinant for {self.gram_legs}"
-                )
-            self.gram_legs = len(atom.legs)
-        if not isinstance(atom, Chain) or atom.slots:
-            return self.value(definition(atom), True)
-        kind = 0 if atom.starts_with_angle else 1
-        left, right = ([self.program.node(INPUT, 4 * leg - 4 + 2 * kind + c) for c in (0, 1)] for leg in atom.legs)
-        plus, minus = (
-            self.program.product(left[kind], right[1 - kind]),
-            self.program.product(left[1 - kind], right[kind]),
-        )
+        if is_massive(max(atom.legs)):
+            raise _BoldLegFound
+        self.note_legs(max(atom.legs), len(atom.legs) if isinstance(atom, Gram) else 0)
+        if isinstance(atom, Chain) and not atom.slots:
+            return self._bracket(atom)
+        return self.value(definition(atom), True)
+
+    def _bracket(self, bracket: Chain) -> _Value:
+        """⟨ij⟩ = λi⁰ λj¹ - λi¹ λj⁰, and [ij] = λ~i¹ λ~j⁰ - λ~i⁰ λ~j¹."""
+        kind = 0 if bracket.starts_with_angle else 1
+
+        def component(leg: int, index: int) -> int:
+            return self.program.node(INPUT, 4 * (leg - 1) + 2 * kind + index)
+
+        left, right = ([component(leg, 0), component(leg, 1)] for leg in bracket.legs)
+        plus = self.program.product(left[kind], right[1 - kind])
+        minus = self.program.product(left[1 - kind], right[kind])
         return self._add((1, plus), (-1, minus), True)
 
     def _term(self, term: Tree, guarded: bool) -> _Term:
@@ -102,7 +158,11 @@ class _Compiler:
 
     def _factor(self, factor: Tree, guarded: bool) -> _Factor:
         base, exponent = base_and_exponent(factor)
-        if not (base.is_Symbol or base.is_Add or base.is_Mul):
+        if base.is_Function and is_call(base):
+            # sqrt(x)^2 has a value in a field where sqrt(x) has none.
+            if (reduced := with_roots_reduced(factor)) != factor:
+                base, exponent = reduced, 1
+        elif not (base.is_Symbol or base.is_Add or base.is_Mul):
             real, imaginary = exact_parts(base)
             if not imaginary:
                 return real.numerator if real.denominator == 1 else real, _UNIT, 1

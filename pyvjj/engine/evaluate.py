@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.engine import interpreter, kernels
+from pyvjj.engine.functions import function_values
+from pyvjj.engine.parameters import parameter_table
 from pyvjj.engine.tape import Tape
 from pyvjj.errors import InputError
 from pyvjj.kinematics.fields import Doubles, Field, FiniteField
@@ -24,31 +26,49 @@ _STEPS_A_CALL = 2**28  # instructions times points: a kernel cannot be interrupt
 def evaluate(tape: Tape, points: Points, threads: int = 1, parameters: NDArray[Any] | None = None) -> NDArray[Any]:
     """[point, output]. Where a denominator vanishes the entry is NaN in doubles, -1 in F_p, and else None.
 
-    `parameters[point]` holds the values of the symbols in `tape.parameters`.
+    `parameters[point]` holds the values of the symbols in `tape.parameters`: see `parameter_table`.
     """
     tape.check_legs(points.legs)
-    field, count = points.field, len(points)
     if parameters is None:
-        if tape.parameters:
-            raise InputError(f"{tape.parameters[0]} is no function of the spinors alone: it needs a scale")
-        parameters = np.empty((count, 0), field.dtype)
+        parameters = parameter_table(tape, points)
+    if tape.arguments is not None:
+        parameters = np.hstack([parameters, _function_table(tape, points, threads, parameters)])
+    return _run(tape, points, threads, parameters)
+
+
+def _function_table(tape: Tape, points: Points, threads: int, parameters: NDArray[Any]) -> NDArray[Any]:
+    """[point, function], marked where an argument is singular."""
+    assert tape.arguments is not None
+    columns = [tape.parameters.index(name) for name in tape.arguments.parameters]
+    table = evaluate(tape.arguments, points, threads, parameters[:, columns])
+    for name, column in zip(tape.functions, table.T, strict=True):
+        is_regular = ~is_singular(column)
+        column[is_regular] = function_values(name, column[is_regular], points.field)
+    return table
+
+
+def _run(tape: Tape, points: Points, threads: int, parameters: NDArray[Any]) -> NDArray[Any]:
+    field, count = points.field, len(points)
     spinors = np.ascontiguousarray(points.spinors, field.dtype).reshape(count, 4 * points.legs)
     parameters = np.ascontiguousarray(parameters, field.dtype)
-    results = np.empty((count, tape.outputs), field.dtype)
+    extra: tuple[float, ...]
     if isinstance(field, Doubles):
         run, extra = kernels.run_doubles, ()
     elif isinstance(field, FiniteField) and field.prime < kernels.MAX_KERNEL_PRIME:
         unit = float(int(field.imaginary_unit())) if tape.has_imaginary_unit else 0.0
-        run, extra = kernels.run_modular, (field.prime, unit)  # type: ignore[assignment]
+        run, extra = kernels.run_modular, (field.prime, unit)
     else:
-        _interpret(tape, field, spinors, parameters, results)
-        return results
+        return _interpreted(tape, field, spinors, parameters)
+    results = np.empty((count, tape.outputs), field.dtype)
     constants = _prepared(tape, field, lambda value: _as_double(field.rational(value)))
 
     def run_part(part: slice) -> None:
         run(tape.instructions, constants, tape.registers, spinors[part], parameters[part], results[part], *extra)
 
     _in_parts(run_part, count, len(tape.instructions), threads)
+    if tape.functions and isinstance(field, FiniteField):  # the kernel takes the mark of a singular root for -1
+        marked = is_singular(parameters[:, len(tape.parameters) :]).any(axis=1)
+        results[marked] = _interpreted(tape, field, spinors[marked], parameters[marked])
     return results
 
 
@@ -66,7 +86,7 @@ def evaluate_double_doubles(
     """The same for spinors in double-doubles, each part shaped as Points.spinors."""
     count, legs = spinors_high.shape[:2]
     tape.check_legs(legs)
-    assert not tape.parameters
+    assert not tape.parameters and not tape.functions
     inputs = [
         np.ascontiguousarray(part, np.complex128).reshape(count, 4 * legs) for part in (spinors_high, spinors_low)
     ]
@@ -108,19 +128,22 @@ def _in_parts(run_part: Callable[[slice], None], count: int, steps: int, threads
         list(pool.map(run_part, parts))
 
 
-def _interpret(
-    tape: Tape, field: Field, spinors: NDArray[Any], parameters: NDArray[Any], results: NDArray[Any]
-) -> None:
+def _interpreted(tape: Tape, field: Field, spinors: NDArray[Any], parameters: NDArray[Any]) -> NDArray[Any]:
     def inverse(value: Any) -> Any:
         if field.is_zero(value):
             raise ZeroDivisionError
         return 1 / value
 
+    results = np.empty((len(spinors), tape.outputs), field.dtype)
+    is_marked = is_singular(parameters)
+    is_marked[:, : len(tape.parameters)] &= parameters.dtype == object  # as a symbol's value, -1 is a residue
     with field.scope():
+        elements = np.where(is_marked, None, field.array(np.where(is_marked, 0, parameters)))  # type: ignore[call-overload]
         constant = functools.cache(field.rational)
         unit = field.imaginary_unit() if tape.has_imaginary_unit else None
-        for row, (components, extra) in enumerate(zip(field.array(spinors), field.array(parameters), strict=True)):
+        for row, (components, extra) in enumerate(zip(field.array(spinors), elements, strict=True)):
             values = interpreter.run(tape, components, constant, inverse, imaginary_unit=unit, parameters=extra)
             if isinstance(field, FiniteField):
                 values = [_SINGULAR_RESIDUE if value is None else int(value) for value in values]
             results[row] = values
+    return results

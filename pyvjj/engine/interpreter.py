@@ -20,6 +20,8 @@ def run(
     parameters: Sequence[Any] = (),
 ) -> list[Any]:
     """The outputs at the point Points.spinors[point].ravel(): None where `inverse` raises ZeroDivisionError."""
+    if len(parameters) < len(tape.parameters) + len(tape.functions):
+        raise InputError(f"{[*tape.parameters, *tape.functions][0]} is no rational function of the spinors")
     if tape.has_imaginary_unit and imaginary_unit is None:
         raise InputError("the imaginary unit is not allowed here")
     constants = list(map(constant, tape.constants))
@@ -50,6 +52,8 @@ def run(
             outputs[target] = None if registers[a] is _SINGULAR else registers[a] * constants[j]
         elif operation == CONSTANT:
             registers[target] = constants[j] if k == ZERO else constants[j] + constants[k] * imaginary_unit
+        elif operation == INPUT:
+            registers[target] = spinor_components[a]
         else:
-            registers[target] = spinor_components[a] if operation == INPUT else parameters[a]
+            registers[target] = _SINGULAR if parameters[a] is None else parameters[a]
     return outputs

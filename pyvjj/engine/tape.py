@@ -1,6 +1,7 @@
 """The tape: a flat program over numbered registers, the same for every field."""
 
 import functools
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -26,6 +27,8 @@ OUTPUT = 8  # output number `target` is j a
 # Every tape starts its constants with these.
 ZERO, ONE, MINUS_ONE = 0, 1, 2
 
+_INNER = "arguments_"  # starts the names of the arrays of the tape of arguments
+
 
 @dataclass(frozen=True, eq=False)
 class Tape:
@@ -35,30 +38,46 @@ class Tape:
     outputs: int
     legs: int  # the highest label
     gram_legs: int  # the number of legs that its Gram determinants share out, or 0
-    parameters: tuple[str, ...]
+    parameters: tuple[str, ...]  # the symbols that are no brackets, those inside functions too
+    # Each log, Li2 or sqrt is one more parameter, after the others. Its argument is an output of a tape of its own.
+    functions: tuple[str, ...] = ()
+    arguments: "Tape | None" = None
+    # A massive leg is two legs of the point, and an expression has one output for each value of its spin indices.
+    massive: tuple[int, ...] = ()
+    spin_shape: tuple[int, ...] = ()
+
+    def shaped(self, values: NDArray[Any]) -> NDArray[Any]:
+        """From [point, output] to [point, expression, spin index, ...]."""
+        return values.reshape(len(values), self.outputs // math.prod(self.spin_shape), *self.spin_shape)
 
     @functools.cached_property
     def has_imaginary_unit(self) -> bool:
         return bool((self.instructions[self.instructions[:, 0] == CONSTANT, 6] != ZERO).any())
 
     @functools.cached_property
-    def prepared(self) -> dict[Any, Any]:
+    def prepared(self) -> dict[object, Any]:
         """The constants as each kernel wants them, kept between calls."""
         return {}
 
     def check_legs(self, legs: int) -> None:
+        pairs = " (each massive leg counts as two massless ones)" if self.massive else ""
         if self.legs > legs:
-            raise KinematicsError(f"the expression names leg {self.legs}, but the point has {legs} legs")
+            raise KinematicsError(f"the expression names leg {self.legs}, but the point has {legs} legs{pairs}")
         if self.gram_legs not in (0, legs):
-            raise KinematicsError(f"a Gram determinant shares out {self.gram_legs} legs, but the point has {legs}")
+            cause = f"a Gram determinant shares out {self.gram_legs} legs, but the point has {legs}"
+            raise KinematicsError(cause + pairs)
 
     def to_arrays(self) -> Arrays:
         constants = " ".join(f"{value.numerator:x} {value.denominator:x}" for value in self.constants)
-        return {
+        inner = self.arguments.to_arrays() if self.arguments else {}
+        return {_INNER + name: array for name, array in inner.items()} | {
             "instructions": self.instructions,
             "constants": np.frombuffer(constants.encode(), np.uint8),
             "sizes": np.array([self.registers, self.outputs, self.legs, self.gram_legs]),
             "parameters": np.array(self.parameters, dtype=str),
+            "functions": np.array(self.functions, dtype=str),
+            "massive": np.array(self.massive, dtype=int),
+            "spin_shape": np.array(self.spin_shape, dtype=int),
         }
 
     @classmethod
@@ -66,6 +85,17 @@ class Tape:
         integers = [int(digits, 16) for digits in arrays["constants"].tobytes().split()]
         constants = tuple(map(Fraction, integers[::2], integers[1::2]))
         registers, outputs, legs, gram_legs = arrays["sizes"].tolist()
+        inner = {name.removeprefix(_INNER): arrays[name] for name in arrays if name.startswith(_INNER)}
         return cls(
-            arrays["instructions"], constants, registers, outputs, legs, gram_legs, tuple(arrays["parameters"].tolist())
+            arrays["instructions"],
+            constants,
+            registers,
+            outputs,
+            legs,
+            gram_legs,
+            parameters=tuple(arrays["parameters"].tolist()),
+            functions=tuple(arrays["functions"].tolist()),
+            arguments=cls.from_arrays(inner) if inner else None,
+            massive=tuple(arrays["massive"].tolist()),
+            spin_shape=tuple(arrays["spin_shape"].tolist()),
         )

@@ -74,6 +74,15 @@ def parse_double(text: str) -> float | complex:
         raise InputError(f"{quote(text)} is not finite in double precision") from None
 
 
+def real_or_nan(text: str) -> float:
+    """For a number that may be absent: NaN unless the text is a finite real one."""
+    try:
+        value = parse_double(text)
+    except InputError:
+        return math.nan
+    return math.nan if isinstance(value, complex) else value
+
+
 def _not_a_number(text: str) -> InputError:
     if not text:
         return InputError("a number is missing")

@@ -17,6 +17,7 @@ _BEFORE_COMMENT = re.compile(rf'(?:"[^"]*+"|{SPREADSHEET_ERROR}|(?<=[^\W\d])[#%!
 _PLAIN_ROW = re.compile(r"[-+./0-9eE ]*+")
 _UNIT = re.compile(r" ?(?:\[[^][]{0,20}\]|\([A-Za-z/^2]{1,9}\)|/ ?[MGT]eV(?:/c)?)")
 _GROUPED = re.compile(r"[-+]?[0-9]{1,3}([.,' ])[0-9]{3}(?:\1[0-9]{3})*+(?!\1)[.,][0-9]++")  # 1.234,5 or 1,234.5
+_RUN_TOGETHER = re.compile(r"-(?<=[0-9]-)(?=[0-9]*+\.[0-9])")  # a minus that fills its Fortran field: 1.5-2.5
 _KEPT_TITLES = 20
 
 
@@ -94,7 +95,7 @@ def column_name(cell: str) -> str:
 def split_cells(line: str) -> list[str]:
     """The cells of a line, with decimal points. An empty cell is kept unless only empty ones follow."""
     if _PLAIN_ROW.fullmatch(line) and "//" not in line:
-        return line.split()
+        return _RUN_TOGETHER.sub(" -", line).split()
     if _COMMENT_MARK.search(line) and (uncommented := _BEFORE_COMMENT.match(line)):
         line = uncommented[0]
     delimiter = _delimiter(line)

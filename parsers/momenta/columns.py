@@ -14,7 +14,11 @@ _LABEL_LAST = re.compile(r"(energy|p[xyz]|e)(.+)|([xyz])([0-9])")  # E1, px_jet
 _OTHER_COLUMNS = {
     "event": ("event", "evt", "ievent", "eventid", "eventnumber", "point"),
     "leg": ("leg",),
-    "scale": ("mu", "μ", "mur", "scale"),
+    "scale": ("mu", "μ", "mur", "μr", "scale"),
+    "mur": ("mur", "μr"),
+    "mass": ("m", "mass"),
+    "weight": ("weight", "wgt", "wt", "w", "xwgtup"),
+    "alpha_s": ("alphas", "αs", "aqcdup"),
 }
 
 
@@ -25,6 +29,11 @@ class Columns:
     event: int | None = None
     leg: int | None = None
     scale: int | None = None
+    mur: int | None = None
+    mass: int | None = None
+    weight: int | None = None
+    alpha_s: int | None = None
+    are_named: bool = False
 
 
 def named_columns(titles: list[Row], width: int, source: str) -> Columns | None:
@@ -79,12 +88,13 @@ def _meaning(name: str) -> tuple[str, int] | None:
 def _fit(title: Row, momenta: list[int], width: int, source: str) -> Columns:
     """Lay the header over rows of `width` cells."""
     others_named = {cell.lower() for column, cell in enumerate(title.cells) if column not in momenta}
-    is_header = others_named and others_named <= set(_OTHER_COLUMNS)
+    is_header = others_named and others_named <= {"event", "leg", "scale", "weight"}
     has_many_legs = len(momenta) == 4 and width >= 16 and width % 4 == 0 and len(title.cells) != width
     if not is_header and (width == len(momenta) or has_many_legs):
         # The names may stand in a sentence, and once for all the legs of a row.
         order = [sorted(momenta).index(column) for column in momenta]
-        return Columns([start + column for start in range(0, width, len(order)) for column in order], width)
+        columns = [start + column for start in range(0, width, len(order)) for column in order]
+        return Columns(columns, width, are_named=True)
     shift = width - len(title.cells)  # an index column may have no name
     if shift > 1 or max(momenta) >= width:
         raise ParseError(f"the header has {len(title.cells)} columns, and the rows have {width}", source, title.line)
@@ -93,4 +103,4 @@ def _fit(title: Row, momenta: list[int], width: int, source: str) -> Columns:
         role: next((column for column, name in enumerate(names) if name in spellings), None)
         for role, spellings in _OTHER_COLUMNS.items()
     }
-    return Columns([column + max(shift, 0) for column in momenta], len(names), **others)
+    return Columns([column + max(shift, 0) for column in momenta], len(names), are_named=True, **others)

@@ -1,6 +1,6 @@
 """Event files of any length, in chunks. A bad event is marked, and keeps its place among the others."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pyvjj.errors import InputError, ParseError
 from pyvjj.parsers.input.text import FilePath, byte_blocks
 from pyvjj.parsers.momenta.files import Chunk, MomentumFile, place_of
-from pyvjj.parsers.momenta.records import Fault, Record
+from pyvjj.parsers.momenta.records import Details, Fault, Record
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,10 @@ class Events:
     errors: dict[int, str]  # by the index within this chunk: "event 17 (line 120): ..."
     codes: NDArray[np.int64] | None  # [event, leg]: PDG codes as in the file, the two incoming first; 0 at an error
     scales: NDArray[np.float64] | None  # [event], where the file has them
+    weights: NDArray[np.float64] | None  # [event], where the file has them; nan if one cannot be read
+    alpha_s: NDArray[np.float64]  # [event]; nan where the file has none
+    mur: NDArray[np.float64]  # [event]: the renormalisation scale; nan where the file has none
+    skipped: NDArray[np.bool_]  # [event]: whole, but of another multiplicity; it is among the `errors`
 
     def __len__(self) -> int:
         return len(self.momenta)
@@ -29,10 +33,13 @@ def read_events(path: FilePath, chunk_size: int, *, legs: int = 6) -> Iterator[E
     return parse_events(byte_blocks(path), str(path), chunk_size, legs)
 
 
-def parse_events(blocks: Iterable[bytes], source: str, chunk_size: int, legs: int) -> Iterator[Events]:
+def parse_events(
+    blocks: Iterable[bytes], source: str, chunk_size: int, legs: int, codes: Sequence[int] | None = None
+) -> Iterator[Events]:
+    """`codes` are the particles of a file that names none: they tell which legs are the leptons."""
     if chunk_size < 1:
         raise InputError(f"a chunk must hold at least one event, not {chunk_size}")
-    file, is_empty = MomentumFile(blocks, source, legs), True
+    file, is_empty = MomentumFile(blocks, source, legs, codes), True
     for chunk in file.chunks(chunk_size):
         _refuse_prime(file)
         is_empty = False
@@ -55,15 +62,33 @@ def _events(chunk: Chunk, has_codes: bool) -> Events:
         faults.setdefault(index, Fault("the momenta of an event must be real", place_of(chunk.records, index)))
     momenta = np.ascontiguousarray(chunk.momenta.real)
     momenta[list(faults)] = np.nan
-    codes, scales = np.zeros(momenta.shape[:2], dtype=np.int64), np.full(len(momenta), np.nan)
-    has_scales = has_codes
+
+    count, legs, _ = momenta.shape
+    codes, skipped = np.zeros((count, legs), dtype=np.int64), np.zeros(count, dtype=bool)
+    scales = np.full(count, np.nan)
+    has_scales = has_weights = has_codes
     for index, record in enumerate(chunk.records):
-        if isinstance(record, Record) and record.scale is not None:
+        if isinstance(record, Fault):
+            continue
+        has_weights |= record.has_weight
+        if record.scale is not None:
             scales[index], has_scales = record.scale, True
-        if isinstance(record, Record) and record.codes and index not in faults:
+        if record.codes and index not in faults:
             codes[index] = record.codes
-    errors = {index: _describe(chunk.first + index + 1, faults[index]) for index in sorted(faults)}
-    return Events(chunk.first, momenta, errors, codes if has_codes else None, scales if has_scales else None)
+        skipped[index] = record.codes is not None and len(record.codes) != legs
+
+    weights, alpha_s, mur = np.array([record.details for record in chunk.records] or [Details()] * count).T
+    return Events(
+        chunk.first,
+        momenta,
+        errors={index: _describe(chunk.first + index + 1, faults[index]) for index in sorted(faults)},
+        codes=codes if has_codes else None,
+        scales=scales if has_scales else None,
+        weights=weights if has_weights else None,
+        alpha_s=np.where((alpha_s > 0) & (alpha_s < np.inf), alpha_s, np.nan),  # generators write -1 for none
+        mur=np.where(mur > 0, mur, np.nan),
+        skipped=skipped,
+    )
 
 
 def _describe(number: int, fault: Fault) -> str:

@@ -1,109 +1,103 @@
-"""Les Houches event files (hep-ph/0609017).
-
-pylhe reads the lines of an event. The events are cut apart here, because its XML reader ends at the first fault: a
-damaged event, or a `&` in a generator's header, would take the rest of the file with it.
-"""
+"""The events of a Les Houches file (hep-ph/0609017). pylhe reads their lines."""
 
 import contextlib
+import math
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from types import ModuleType
 from typing import Any
 
 from pyvjj.errors import InputError, PyvjjWarning
-from pyvjj.parsers.input.numbers import parse_double
+from pyvjj.parsers.input.numbers import parse_double, real_or_nan
 from pyvjj.parsers.input.tables import Row, split_cells
-from pyvjj.parsers.momenta.records import Fault, Record
+from pyvjj.parsers.momenta.les_houches_text import COMMENT, EventText, Sections
+from pyvjj.parsers.momenta.records import Details, Fault, Record
 from pyvjj.support.extras import require
 
-_ROOT = re.compile(r'^(?:[^#%"\n<]|<[?!][^>\n]*+>)*+<(?:\w++:)?LesHouchesEvents\b', re.MULTILINE)
-_TAG = re.compile(r"(<!--|-->|<!\[CDATA\[|\]\]>|</?[A-Za-z][^<>]*+>?)")
-_TAG_NAME = re.compile(r"<(/?)(?:\w+:)?([\w-]+)")
-_IGNORED_UNTIL = {"<!--": "-->", "<![CDATA[": "]]>", "header": "/header"}
 _MOST_ROWS = 1000  # of one event
 _LONGEST_ROW = 20_000
 _EVENT_CELLS, _PARTICLE_CELLS = 6, 13
 _MOMENTUM_COLUMNS = (9, 6, 7, 8)
 _INCOMING, _OUTGOING = -1, 1
 
-
-def is_les_houches(head: str) -> bool:
-    return "LesHouchesEvents" in head and _ROOT.search(head) is not None
+# Where generators record the renormalisation scale, and the power of it that they write.
+_RENORMALISATION_SCALES = (
+    (re.compile(r"""<scales\s(?:[^<>]*?\s)?mur\s*=\s*["']([^"']*)""", re.IGNORECASE), 1),  # LHEF 3.0
+    (re.compile(r"""<scale\s[^<>]*?stype\s*=\s*["']mur["'][^<>]*>([^<]*)""", re.IGNORECASE), 1),
+    (re.compile(r"""<event\s(?:[^<>]*?\s)?mur2\s*=\s*["']([^"']*)"""), 2),  # Sherpa
+    (re.compile(r"<rscale>\s*\d+\s*?(\s[^<]*)"), 1),  # MadGraph at leading order, after the power of αs
+)
+_MOST_SEARCHED = 2**18  # characters of one event
 
 
 def les_houches_records(lines: Iterable[str], source: str) -> Iterator[Record | Fault]:
-    """The two incoming particles come first, then the outgoing ones in the file's order. Resonances are left out."""
+    """The two incoming particles, then the outgoing ones in the file's order, without resonances."""
     pylhe = require("pylhe", "lhe")
-    rows: list[Row] | None = None
-    start, is_open, in_body = 0, False, False
-    for number, column, piece, tag in _pieces(lines):
-        if tag is None:
-            if (
-                rows is not None
-                and in_body
-                and len(rows) <= _MOST_ROWS
-                and (cells := split_cells(piece[:_LONGEST_ROW]))
-            ):
-                rows.append(Row(number, piece, cells, False, column))
-            continue
-        if rows is not None and tag in ("/event", "event", "/LesHouchesEvents", "LesHouchesEvents"):
-            yield _record(pylhe, start, rows) if tag == "/event" else Fault("</event> is missing", (start, None))
-            rows = None
-        elif is_open and tag == "/event":
-            yield Fault("<event> is missing", (number, None))
-        in_body = is_open and tag == "event"  # tags within an event, such as weights, follow its particles
-        if in_body:
-            rows, start = [], number
-        is_open = tag == "LesHouchesEvents" or (is_open and tag != "/LesHouchesEvents")
-    if rows is not None:
-        yield Fault("the file ends within this event", (start, None))
-    if is_open:
-        warnings.warn(f"{source}: ends without </LesHouchesEvents>, so it may be cut short", PyvjjWarning, stacklevel=2)
+    sections = Sections(lines)
+    for section in sections:
+        if isinstance(section, EventText):
+            yield Fault(section.fault, (section.line, None)) if section.fault else _record(pylhe, section)
+    if sections.is_open:
+        message = f"{source}: ends without </LesHouchesEvents>, so it may be cut short"
+        warnings.warn(message, PyvjjWarning, stacklevel=2)
 
 
-def _pieces(lines: Iterable[str]) -> Iterator[tuple[int, int, str, str | None]]:
-    """The line, column, text and tag name of each tag and each stretch between, outside comments and the header."""
-    awaited = None
-    for number, line in enumerate(lines, 1):
-        column = 1
-        for index, piece in enumerate(_TAG.split(line) if "<" in line or ">" in line else [line]):
-            name = _TAG_NAME.match(piece)
-            tag = None if index % 2 == 0 else name[1] + name[2] if name else piece
-            if awaited:
-                awaited = None if tag == awaited else awaited
-            elif tag in _IGNORED_UNTIL and not piece.endswith("/>"):
-                awaited = _IGNORED_UNTIL[tag]
-            elif piece:
-                yield number, column, piece, tag
-            column += len(piece)
-
-
-def _record(pylhe: Any, line: int, rows: list[Row]) -> Record | Fault:
+def _record(pylhe: ModuleType, text: EventText) -> Record | Fault:
+    rows = _rows(text)
     if not rows:
-        return Fault("the event is empty", (line, None))
+        return Fault("the event is empty", (text.line, None))
     event = _parse(pylhe.LHEEventInfo, rows[0], _EVENT_CELLS)
     if isinstance(event, Fault):
         return event
+    details = Details(event.weight, event.aqcd, _renormalisation_scale(text, event.aqcd))
     if not 0 < event.nparticles < len(rows):
-        return Fault(
-            f"the event announces {event.nparticles} particles, and lists {len(rows) - 1}", (rows[0].line, None)
-        )
-    legs: dict[int, list[tuple[int, Row]]] = {_INCOMING: [], _OUTGOING: []}
+        cause = f"the event announces {event.nparticles} particles, and lists {len(rows) - 1}"
+        return Fault(cause, (rows[0].line, None), details=details)
+
+    legs: dict[int, list[tuple[int, float, Row]]] = {_INCOMING: [], _OUTGOING: []}
     for row in rows[1 : event.nparticles + 1]:
         particle = _parse(pylhe.LHEParticle, row, _PARTICLE_CELLS)
         if isinstance(particle, Fault):
-            return particle
+            return Fault(particle.cause, particle.place, details=details)
         if abs(particle.id) >= 2**31:
-            return Fault("this is no PDG code", (row.line, row.column(0)))
-        legs.get(particle.status, []).append((particle.id, row))
+            return Fault("this is no PDG code", (row.line, row.column(0)), details=details)
+        legs.get(particle.status, []).append((particle.id, particle.m, row))
     if len(legs[_INCOMING]) != 2:
-        return Fault(f"the event has {len(legs[_INCOMING])} incoming particles, not 2", (line, None))
-    codes, leg_rows = zip(*legs[_INCOMING], *legs[_OUTGOING], strict=True)
-    cells = [row.cells[column] for row in leg_rows for column in _MOMENTUM_COLUMNS]  # as text, with all their digits
-    return Record(line, cells, codes=codes, scale=event.scale, incoming=2)
+        cause = f"the event has {len(legs[_INCOMING])} incoming particles, not 2"
+        return Fault(cause, (text.line, None), details=details)
+
+    codes, masses, leg_rows = zip(*legs[_INCOMING], *legs[_OUTGOING], strict=True)
+    cells = [row.cells[column] for row in leg_rows for column in _MOMENTUM_COLUMNS]  # with all their digits
+    return Record(
+        text.line,
+        cells,
+        codes=codes,
+        masses=masses,
+        scale=event.scale,
+        details=details,
+        has_weight=True,
+        incoming=2,
+        order_is_known=True,
+    )
+
+
+def _rows(text: EventText) -> list[Row]:
+    """The event's own line and those of its particles. Tags, such as weights, follow them."""
+    rows: list[Row] = []
+    for line, column, content, tag in text.pieces[1:]:
+        if tag == COMMENT:
+            continue
+        if tag is not None or len(rows) > _MOST_ROWS:
+            break
+        content = content.removesuffix("\n")
+        if cells := split_cells(content[:_LONGEST_ROW]):
+            rows.append(Row(line, content, cells, False, column))
+    return rows
 
 
 def _parse(kind: Any, row: Row, count: int) -> Any:
+    """A line as pylhe's class `kind`, which has no types; or a Fault."""
     if len(row.cells) != count:
         return Fault(f"expected {count} numbers, found {len(row.cells)}", (row.line, row.column(count)))
     # pylhe splits the line again, and does not know Fortran's exponents.
@@ -118,3 +112,28 @@ def _parse(kind: Any, row: Row, count: int) -> Any:
     except ValueError as error:
         cause = str(error) if isinstance(error, InputError) else "the numbers of an event must be real"
         return Fault(cause, (row.line, row.column(len(numbers))))
+
+
+def _renormalisation_scale(event: EventText, alpha_s: float) -> float:
+    """NaN if the event records none. A scale of -1 means the same."""
+    text = "".join(piece.text for piece in event.pieces if piece.tag != COMMENT)[:_MOST_SEARCHED]
+    for pattern, power in _RENORMALISATION_SCALES:
+        if (found := pattern.search(text)) and (value := real_or_nan(found[1].strip())) > 0:
+            return float(value ** (1 / power))
+    contributions = text.partition("<mgrwgt>")[2].partition("</mgrwgt>")[0]
+    return _scale_of_contributions(contributions.splitlines(), alpha_s)
+
+
+def _scale_of_contributions(lines: list[str], alpha_s: float) -> float:
+    """MG5_aMC at NLO lists the contributions to an event: take the one that gave it its αs.
+
+    The PDG codes and the coupling orders of each are followed by x1, x2, Q², μR², μF² and g_s.
+    """
+    scales = []
+    for cells in map(str.split, lines):
+        is_integer = "".join("i" if cell.lstrip("-").isdigit() else "." for cell in cells)
+        if (start := is_integer.find("iiiii......")) >= 0:
+            _, _, _, squared, _, coupling = map(real_or_nan, cells[start + 5 : start + 11])
+            if squared > 0 and coupling > 0:
+                scales.append((abs(coupling * coupling / (4 * math.pi) - alpha_s), math.sqrt(squared)))
+    return min(scales)[1] if scales else math.nan

@@ -78,7 +78,7 @@ class PointLists:
         if cells is None:
             return Fault(_why_no_point(item.content, components), (item.line, item.column))
         if titles and (columns := named_columns(titles, len(cells), self._reader.source)):
-            cells = [cells[column] for column in columns.momenta]
+            return Record(item.line, [cells[column] for column in columns.momenta], order_is_known=True)
         return Record(item.line, cells)
 
 

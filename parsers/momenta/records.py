@@ -1,9 +1,10 @@
 """One point as a file holds it, before its numbers are read. Every text format gives these."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from pyvjj.errors import InputError
 from pyvjj.kinematics.gaussian import GaussianRational, gaussian
@@ -14,6 +15,14 @@ Place = tuple[int | None, int | None]  # line and column
 Number = TypeVar("Number")
 
 
+class Details(NamedTuple):
+    """What a file says of an event besides its momenta. NaN where it says nothing."""
+
+    weight: float = math.nan
+    alpha_s: float = math.nan
+    mur: float = math.nan  # the renormalisation scale
+
+
 @dataclass(frozen=True)
 class Fault:
     """What is wrong with one point. The rest of its file can still be read."""
@@ -21,6 +30,7 @@ class Fault:
     cause: str
     place: Place = (None, None)
     kind: type[InputError] = InputError
+    details: Details = Details()
 
 
 @dataclass(frozen=True)
@@ -29,8 +39,12 @@ class Record:
     cells: Sequence[Cell]  # leg after leg: E, px, py, pz, or the two components of a spinor
     locate: Callable[[int], Place] | None = None  # finds a cell in the file
     codes: tuple[int, ...] | None = None  # PDG codes
+    masses: tuple[float, ...] | None = None
     scale: float | None = None
+    details: Details = Details()
+    has_weight: bool = False  # if so, a weight of NaN is a damaged one
     incoming: int = 0  # this many first legs are written with positive energy, and known to come in
+    order_is_known: bool = False  # the format or a header says which number is the energy
 
     def doubles(self) -> list[float | complex] | Fault:
         return self._numbers(_double)

@@ -1,24 +1,24 @@
 """Tables of momenta: a point on each row, or a leg on each row."""
 
-import contextlib
 import itertools
-import math
 import re
 import statistics
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from pyvjj.errors import InputError, ParseError
+from pyvjj.errors import ParseError
 from pyvjj.kinematics.repair import repair_momenta
-from pyvjj.parsers.input.numbers import parse_double
-from pyvjj.parsers.input.tables import Row, Table
+from pyvjj.parsers.input.numbers import looks_like_number, real_or_nan
+from pyvjj.parsers.input.tables import Row, Table, column_name
 from pyvjj.parsers.momenta.columns import Columns, named_columns
-from pyvjj.parsers.momenta.records import Fault, Record
+from pyvjj.parsers.momenta.records import Details, Fault, Record
 from pyvjj.support.limits import MAX_LEGS, MIN_LEGS
 
 _SAMPLED_ROWS = 4 * MAX_LEGS
-_LABEL = re.compile(r"|=|[pkq][_(\[]?[0-9][)\]]?[:=]?")  # p1 = ..., or an empty first column
+_LEG_LABEL = re.compile(r"[pkqPKQ]_?[({\[]?([0-9]{1,2})[)}\]]? ?[:=]?")  # p1, p_{1} or p(1) =
+_SUM_LABELS = ("sum", "total", "psum")
+_MCFM_TITLE = ["In", "writeout"]  # MCFM prints px, py, pz, E under it, with no header
 _USUAL_LEGS = 6
 
 
@@ -27,44 +27,79 @@ def table_records(table: Table, legs: int | None) -> Iterator[Record | Fault]:
     rows: Iterator[Row] = iter(table)
     sample = list(itertools.islice(rows, _SAMPLED_ROWS))
     if not sample:
-        raise ParseError(
-            "holds no momenta: expected JSON, a table of numbers, a list, .npy or Les Houches events", table.source
-        )
-    width = statistics.mode(len(row.cells) for row in sample if row.is_numeric())
+        expected = "JSON, a table of numbers, a list, .npy or Les Houches events"
+        raise ParseError(f"holds no momenta: expected {expected}", table.source)
+    numeric = [row for row in sample if row.is_numeric()]
+    width = statistics.mode(len(row.cells) for row in [row for row in numeric if len(row.cells) >= 4] or numeric)
     columns = named_columns(table.titles, width, table.source) or _unnamed_columns(table, sample, width)
-    rows = itertools.chain(sample, rows)
+    return rows_as_records(itertools.chain(sample, rows), columns, legs)
+
+
+def rows_as_records(rows: Iterable[Row], columns: Columns, legs: int | None) -> Iterator[Record | Fault]:
     if len(columns.momenta) > 4:
         groups: Iterable[list[Row]] = ([row] for row in rows)
     elif columns.event is not None:
-        groups = _by_event_number(_without_titles(rows, columns), columns.event)
+        groups = _by_event_number(_leg_rows(rows, columns), columns.event)
     else:
-        legs = legs or _count_legs(list(_without_titles(sample, columns)), columns)
-        groups = _by_count(_without_titles(rows, columns), legs)
+        leg_rows = _leg_rows(rows, columns)
+        sample = list(itertools.islice(leg_rows, _SAMPLED_ROWS))
+        groups = _by_count(itertools.chain(sample, leg_rows), legs or _count_legs(sample, columns))
     return (_record(group, columns) for group in groups)
 
 
+def is_zero(cells: Iterable[str]) -> bool:
+    return all(real_or_nan(cell) == 0 for cell in cells)
+
+
 def _unnamed_columns(table: Table, sample: list[Row], width: int) -> Columns:
-    cells = next(row.cells for row in sample if len(row.cells) == width)
-    labels = len(list(itertools.takewhile(_LABEL.fullmatch, cells[: width % 4])))
+    """The momenta follow any labels: words, or the numbers of the legs. Then a mass may follow too."""
+    rows = [row.cells for row in sample if len(row.cells) == width and row.is_numeric()]
+    labels = 0
+    while labels < width % 4 and not any(looks_like_number(cells[labels]) for cells in rows):
+        labels += 1
+    if not labels and width in (5, 6) and _counts_legs([cells[0] for cells in rows]):
+        labels = 1
+
     count = width - labels
+    if labels and count == 5:
+        return Columns(list(range(labels, width - 1)), width, mass=width - 1)
     if count != 4 and (count % 4 or not MIN_LEGS <= count // 4 <= MAX_LEGS):
         raise table.error(
             f"expected 4 numbers on a row, or 4 for each of {MIN_LEGS} to {MAX_LEGS} legs, but found {count}: "
             "name other columns in a header, and with decimal commas put semicolons between the numbers",
             sample[0],
         )
+    if count == 4 and any(title.cells == _MCFM_TITLE for title in table.titles):
+        return Columns([labels + column for column in (3, 0, 1, 2)], width, are_named=True)
     return Columns(list(range(labels, width)), width)
 
 
-def _without_titles(rows: Iterable[Row], columns: Columns) -> Iterator[Row]:
-    """A line such as "Event 2" only separates points."""
+def _counts_legs(cells: list[str]) -> bool:
+    return cells[:MIN_LEGS] in ([str(start + leg) for leg in range(MIN_LEGS)] for start in (0, 1))
+
+
+def _leg_rows(rows: Iterable[Row], columns: Columns) -> Iterator[Row]:
+    """Text such as "Event 2" or "Matrix element = 1.5 GeV^ -4" only separates points."""
     after_title = False
     for row in rows:
-        if len(row.cells) != columns.width and not row.is_numeric():
+        if _is_no_leg(row, columns):
             after_title = True
         else:
             yield row._replace(after_gap=True) if after_title else row
             after_title = False
+
+
+def _is_no_leg(row: Row, columns: Columns) -> bool:
+    """A row with a damaged number is still a leg, and is reported."""
+    if not row.is_numeric():
+        words = sum(re.search(r"[^\W\d_]{2}", cell) is not None for cell in row.cells)
+        return len(row.cells) != columns.width or words > 1
+    if not row.cells[0][:1].isalpha() or looks_like_number(row.cells[0]):
+        return False
+    if label := _LEG_LABEL.fullmatch(row.cells[0]):
+        return int(label[1]) > MIN_LEGS and is_zero(row.cells[1:])  # the unused end of an array
+    is_remark = len(row.cells) < 4 or row.cells[0].endswith(":") or "=" in row.cells
+    return column_name(row.cells[0]) in _SUM_LABELS or (is_remark and len(row.cells) != columns.width)
 
 
 def _by_event_number(rows: Iterable[Row], column: int) -> Iterator[list[Row]]:
@@ -74,13 +109,14 @@ def _by_event_number(rows: Iterable[Row], column: int) -> Iterator[list[Row]]:
 
 
 def _by_count(rows: Iterator[Row], legs: int) -> Iterator[list[Row]]:
-    """Empty lines need not mark the points. Where they do, a point with a row too few or too many spoils no other."""
+    """Where empty lines mark the points, one with a row too few or too many spoils no other."""
     waiting: list[Row] = []
     while waiting := waiting + list(itertools.islice(rows, 3 * legs - len(waiting))):
         gaps = [index for index, row in enumerate(waiting) if index and row.after_gap]
         if len(waiting) < 3 * legs:
             gaps.append(len(waiting))
-        is_odd_block = len(gaps) > 1 and waiting[0].after_gap and gaps[1] - gaps[0] == legs and gaps[0] % legs
+        next_is_whole = len(gaps) > 1 and gaps[1] - gaps[0] == legs
+        is_odd_block = next_is_whole and waiting[0].after_gap and gaps[0] % legs
         size = gaps[0] if is_odd_block else legs
         yield waiting[:size]
         waiting = waiting[size:]
@@ -101,29 +137,42 @@ def _is_point(record: Record | Fault) -> bool:
 
 
 def _record(rows: list[Row], columns: Columns) -> Record | Fault:
-    needed = max(columns.momenta) + 1
+    line = rows[0].line
+    details = Details(*(_number(rows[0], column) for column in (columns.weight, columns.alpha_s, columns.mur)))
     for row in rows:
-        if not needed <= len(row.cells) <= columns.width:
+        if not max(columns.momenta) < len(row.cells) <= columns.width:
             cause = f"expected {columns.width} columns, found {len(row.cells)}"
             return Fault(cause, (row.line, row.column(min(len(row.cells), columns.width))))
-    line = rows[0].line
-    if columns.leg is not None and len(rows) > 1:
-        numbers = [_optional_number(row, columns.leg) for row in rows]
-        if sorted(numbers) not in (list(range(len(rows))), list(range(1, len(rows) + 1))):
-            return Fault("the column `leg` must number the legs of each point", (line, None))
+
+    numbers = [_leg_number(row, columns) for row in rows]
+    if len(rows) > 1 and sorted(numbers) in (list(range(len(rows))), list(range(1, len(rows) + 1))):
         rows = [row for _, row in sorted(zip(numbers, rows, strict=True))]
+    elif len(rows) > 1 and columns.leg is not None:
+        return Fault("the column `leg` must number the legs of each point", (line, None))
 
-    def locate(cell: int) -> tuple[int, int]:
-        row, index = divmod(cell, len(columns.momenta))
-        return rows[row].line, rows[row].column(columns.momenta[index])
+    def locate(cell: int) -> tuple[int, int | None]:
+        index, place = divmod(cell, len(columns.momenta))
+        row = rows[index]
+        return row.line, row.column(columns.momenta[place]) if row.text else None
 
-    cells = [row.cells[column] for row in rows for column in columns.momenta]
+    has_masses = columns.mass is not None and len(columns.momenta) == 4
     return Record(
-        line, cells, locate, scale=None if columns.scale is None else _optional_number(rows[0], columns.scale)
+        line,
+        [row.cells[column] for row in rows for column in columns.momenta],
+        locate,
+        masses=tuple(_number(row, columns.mass) for row in rows) if has_masses else None,
+        scale=None if columns.scale is None else _number(rows[0], columns.scale),
+        details=details,
+        has_weight=columns.weight is not None,
+        order_is_known=columns.are_named,
     )
 
 
-def _optional_number(row: Row, column: int) -> float:
-    with contextlib.suppress(InputError, IndexError, TypeError):
-        return float(parse_double(row.cells[column]))  # type: ignore[arg-type]
-    return math.nan
+def _leg_number(row: Row, columns: Columns) -> float:
+    label = _LEG_LABEL.fullmatch(row.cells[0 if columns.leg is None else min(columns.leg, len(row.cells) - 1)])
+    return int(label[1]) if label else _number(row, columns.leg)
+
+
+def _number(row: Row, column: int | None) -> float:
+    """NaN if the table lacks the column, or the cell is no real number."""
+    return np.nan if column is None or column >= len(row.cells) else real_or_nan(row.cells[column])

@@ -8,6 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+Reals = NDArray[np.float64]
+Momenta = NDArray[Any]  # of real or complex doubles
+
 DOUBLE_ROUNDING = 1e-10  # relative to a leg: what doubles keep through a generator's boosts
 FEWEST_ROUNDED_DIGITS = 4  # a point with only shorter numbers, such as 0.25, or only integers, is meant exactly
 _SUBTRACTION_SHARE = 1e-4  # of the largest leg: a soft leg may have been found as a difference of hard ones
@@ -15,7 +18,7 @@ _FEWEST_OWN_DIGITS = 5
 _MOST_COUNTED_DIGITS = 12
 
 
-def uncertainties(momenta: NDArray[Any], rounding: float = DOUBLE_ROUNDING) -> NDArray[np.float64]:
+def uncertainties(momenta: Momenta, rounding: float = DOUBLE_ROUNDING) -> Reals:
     """Half a unit of the last digit of each component of [point, leg, 4], and at least `rounding`. Zeros are exact.
 
     A printer drops trailing zeros, so a short number such as 88.0 counts as precise as the rest of its point: it has as
@@ -29,9 +32,8 @@ def uncertainties(momenta: NDArray[Any], rounding: float = DOUBLE_ROUNDING) -> N
         last_place = first_place - digits + 1
         most_digits = digits.max(axis=point, keepdims=True)
         finest_place = np.where(written, last_place, np.inf).min(axis=point, keepdims=True)
-        place = np.where(
-            digits >= _FEWEST_OWN_DIGITS, last_place, np.maximum(finest_place, first_place - most_digits + 1)
-        )
+        like_the_rest = np.maximum(finest_place, first_place - most_digits + 1)
+        place = np.where(digits >= _FEWEST_OWN_DIGITS, last_place, like_the_rest)
         is_rounded = written & (most_digits >= FEWEST_ROUNDED_DIGITS) & (finest_place < 0)
         printed = np.where(is_rounded, 0.5 * 10.0**place, 0.0).max(axis=-1)
     sizes = abs(momenta).max(axis=2, keepdims=True)
@@ -52,7 +54,7 @@ def digits_beyond_doubles(values: Iterable[Fraction]) -> int | None:
     return None if are_doubles or most_digits <= 17 else most_digits
 
 
-def _significant_digits(mantissas: NDArray[np.float64]) -> NDArray[np.int64]:
+def _significant_digits(mantissas: Reals) -> NDArray[np.int64]:
     digits = np.full(mantissas.shape, 17)
     for count in range(_MOST_COUNTED_DIGITS, 0, -1):
         shifted = mantissas * 10.0 ** (count - 1)

@@ -1,0 +1,221 @@
+"""Points within other text, as papers, source code and programs' printouts hold them.
+
+    p_1 &= \\{-88, 0, 0, 88\\}, \\\\        k1 = (-88; 0, 0, 88) GeV        p(1,4) = -88d0
+
+The text around the momenta is passed over. What would change their value, such as a common factor,
+is refused.
+"""
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from pyvjj.errors import ParseError
+from pyvjj.parsers.input.tables import Row, Table
+from pyvjj.parsers.input.text import quote
+from pyvjj.parsers.momenta.columns import Columns, named_columns
+from pyvjj.parsers.momenta.records import Fault, Record
+from pyvjj.parsers.momenta.tables import is_zero, rows_as_records
+from pyvjj.support.limits import MAX_LEGS, MIN_LEGS
+
+_SAMPLED_LINES = 2000
+_LONGEST_STATEMENT = 40_000  # characters: a few momenta with the most digits that a number may have
+_MOST_CONTINUED_LINES = 200
+
+# What each piece of TeX or Fortran stands for. The order matters.
+_PLAIN_FORMS = [
+    (re.compile(pattern), plain)
+    for pattern, plain in (
+        (r"\\\\(?:\[[^][]{0,20}\])?", " "),
+        (r"\\(?:begin|end)\{[a-zA-Z]*\*?\}(?:\{[lcr| ]*\})?|\\label\{[^{}]*\}|\\[][]", " "),
+        (r"\\[hv]?phantom(?:\{[^{}]*\}| ?[-+0-9])", ""),
+        (r"(?<=[0-9])\\,(?=[0-9])", ""),  # digits in groups
+        (r"\\(?:mathrm|text|textrm|mbox|rm|num|mathtt|texttt) ?\{([^{}]*)\}", r" \1"),
+        (r"\{\\rm ([^{}]*)\}", r" \1"),
+        (r"\\(?:left|right|[bB]igg?[lr]?|q?quad|nonumber|notag|hline|toprule|midrule|bottomrule)(?![a-zA-Z])", " "),
+        (r"\\[,;:! ]|[~$]", " "),
+        (r"\\([{}])", r"\1"),
+        (r"\\(?:approx|simeq|equiv)(?![a-zA-Z])|[≈≃]|:=", "="),
+        (r"(?<=[0-9.]) *(?:\\times|\\cdot|[×·]) *10 ?\^ ?(?:\{ *([-+]?[0-9]+) *\}|([-+]?[0-9]+))", r"e\1\2"),
+        (r"(?<![\w})\]])([-+]) +(?=[0-9.])", r"\1"),
+        (r"\^(?:\\[mn]u\b|\{ *\\[mn]u *\}|[μν])", ""),
+        (r"(?<=[0-9.])_(?:dp|qp|wp|ki|real64|8|16)\b", ""),  # Fortran's kinds
+        (r"\(/", "("),
+        (r"/\)", ")"),
+    )
+]
+_SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
+_COMMENT = re.compile(r"\(\*|/\*|(?<!\\)[#%!]|//")
+_COMMENT_ENDS = {"(*": "*)", "/*": "*/"}
+
+_CELL = r"(?:[^][(){},;]|\([^][(){},;]*+\))*+"
+_VECTOR = re.compile(rf"[(\[{{]({_CELL})[,;]({_CELL}),({_CELL}),({_CELL})[)\]}}]")
+_LEG_NUMBER = r"[A-Za-z]{1,8}_?[{(\[]{0,2} *(?:(?:0:3|1:4|:) *, *)?([0-9]{1,2}) *(?:, *(?:0:3|1:4|:) *)?[})\]]{0,2}"
+_CONSTRUCTOR = r"(?:[\w.:<>]*(?i:vec|array|mom)[\w.:<>]* *\(?)?"
+_BEFORE = re.compile(
+    rf"(?:(?:(?<![\w\\/-]){_LEG_NUMBER} *[=:]?|(?<!\S)[^\s=/-][^\s=/]* *[=:]|^ *([0-9]{{1,2}})[.:]? |^|[,;]|\s\[)"
+    rf" *{_CONSTRUCTOR} *)$"
+)
+_CHANGES_VALUE = re.compile(r" *(?:[-+*/×·^(0-9]|\\times|\\cdot|[kMT]eV|\\?(?:mu|sqrt)|[μ√])")
+_COMPONENT = re.compile(
+    r"(?<![\w\\])[pkqPKQ]\w{0,7}(?:\(|\[\[?) *([0-9]{1,2}) *(?:,|\] *\[) *([0-9]{1,2}) *(?:\)|\]\]?) *= *([^;\n]*+)"
+)
+_MCFM_SUFFIX = re.compile(r"(?<=[0-9 ])(?:\._(?:dp)?|(?<=[-+][0-9]{2})d0|(?<=[-+][0-9]{3})d0|(?<= )d0)$")
+
+
+class _Momentum(NamedTuple):
+    line: int
+    leg: int | None  # the number in its label
+    cells: list[str]
+
+
+def without_tex(line: str) -> str:
+    """A line without TeX's layout, and with its numbers as programs write them."""
+    line = line.translate(_SUBSCRIPTS)
+    for pattern, plain in _PLAIN_FORMS:
+        line = pattern.sub(plain, line)
+    return line
+
+
+def is_tex_table(head: str) -> bool:
+    return re.search(r"^[^#%&\n]*+(?:&[^&\n]*+){3}", head, re.MULTILINE) is not None and "\\\\" in head
+
+
+def tex_table_lines(lines: Iterable[str]) -> Iterator[str]:
+    """The rows of a `tabular`, with the delimiter of a plain table."""
+    for line in lines:
+        yield without_tex(line[:_LONGEST_STATEMENT]).replace("{,}", ",").replace("&", "|")
+
+
+def printout_records(
+    head: str, lines: Iterable[str], source: str, legs: int | None, *, is_list: bool
+) -> Iterator[Record | Fault] | None:
+    """None unless the text, which starts with `head`, holds momenta in one of these forms.
+
+    What `is_list` belongs to the reader of lists, unless its momenta have numbered labels.
+    """
+    sample = list(_statements(head.split("\n", _SAMPLED_LINES)[:_SAMPLED_LINES]))
+    if sum(len(_COMPONENT.findall(text)) for _, text in sample) >= 4 * MIN_LEGS:
+        return _component_records(_statements(lines))
+
+    vectors = [(line, text, found) for line, text in sample for found in _vectors(text)]
+    labels = [_BEFORE.search(text[: found.start()][-200:]) for _, text, found in vectors]
+    if len(vectors) < MIN_LEGS or (is_list and not all(label and label[1] for label in labels[:MIN_LEGS])):
+        return None
+    first_line, _, first = vectors[0]
+    if is_list and not re.search(r"= *$", first.string[: first.start()]):
+        return None
+    titles = Table(head.split("\n", first_line)[: first_line - 1], source).titles
+    columns = named_columns(titles, 4, source) or Columns([0, 1, 2, 3], 4)
+    momenta = _momenta(_statements(lines), source)
+    if labels[0] and (labels[0][1] or labels[0][2]):
+        return _numbered_records(momenta, columns)
+    rows = (Row(line, "", cells, False) for line, _, cells in momenta)
+    return rows_as_records(rows, columns, legs)
+
+
+def _statements(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """The plain lines with their numbers. One that breaks off within a momentum takes the next."""
+    start, held = 0, ""
+    for number, line in _without_comments(lines):
+        is_within_number = held.endswith("\\")  # as Mathematica breaks a long one
+        text = without_tex(line).replace("&", " ")
+        held = held[:-1] + text.lstrip() if is_within_number else f"{held} {text}" if held else text
+        start = start or number
+        is_open = re.search(r"[(\[{][-+ ]*[0-9.][^][(){}]*$|[(\[{=] *$", held[-_LONGEST_STATEMENT:])
+        if not is_open or number - start >= _MOST_CONTINUED_LINES or len(held) > _LONGEST_STATEMENT:
+            yield start, held
+            start, held = 0, ""
+    if held:
+        yield start, held
+
+
+def _without_comments(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
+    awaited = None
+    for number, line in enumerate(lines, 1):
+        kept, position = [], 0
+        while position < len(line):
+            if awaited:
+                end = line.find(awaited, position)
+                position, awaited = (len(line), awaited) if end < 0 else (end + 2, None)
+            elif mark := _COMMENT.search(line, position):
+                kept.append(line[position : mark.start()])
+                awaited = _COMMENT_ENDS.get(mark[0])
+                position = mark.end() if awaited else len(line)
+            else:
+                kept.append(line[position:])
+                break
+        yield number, " ".join(kept).replace("\t", " ").rstrip()[:_LONGEST_STATEMENT]
+
+
+def _vectors(text: str) -> Iterator[re.Match[str]]:
+    """Four cells in brackets, mostly numbers: (E, px, py, pz) is a header."""
+    for found in _VECTOR.finditer(text):
+        if sum(re.search(r"(?<![\w_])[0-9]", cell) is not None for cell in found.groups()) > 2:
+            yield found
+
+
+def _momenta(statements: Iterable[tuple[int, str]], source: str) -> Iterator[_Momentum]:
+    for line, text in statements:
+        end = 0
+        for found in _vectors(text):
+            before, after = text[end : found.start()][-200:], text[found.end() :]
+            label = _BEFORE.search(before)
+            if label is None or _CHANGES_VALUE.match(after.lstrip(")")):
+                beside = quote((before[-30:] if label is None else after).strip())
+                cause = f"{beside} stands beside a momentum: write out the four components, in GeV"
+                raise ParseError(cause, source, line)
+            number = label[1] or label[2]
+            cells = [" ".join(cell.split()).strip("\"'") for cell in found.groups()]
+            yield _Momentum(line, int(number) if number else None, cells)
+            end = found.end()
+
+
+def _numbered_records(momenta: Iterable[_Momentum], columns: Columns) -> Iterator[Record | Fault]:
+    """The labels order the legs, and a label that comes again begins the next point."""
+    point: list[_Momentum] = []
+    for momentum in momenta:
+        if len(point) > MAX_LEGS or (momentum.leg is not None and any(momentum.leg == old.leg for old in point)):
+            yield _numbered_record(point, columns)
+            point = []
+        point.append(momentum)
+    yield _numbered_record(point, columns)
+
+
+def _numbered_record(point: list[_Momentum], columns: Columns) -> Record | Fault:
+    legs = sorted(point, key=lambda momentum: momentum.leg or 0)
+    first = min(1, legs[0].leg or 0)
+    if [momentum.leg for momentum in legs] != list(range(first, first + len(legs))):
+        found = " ".join(str("?" if momentum.leg is None else momentum.leg) for momentum in point)
+        return Fault(f"the labels must number the legs of a point, and are {found}", (point[0].line, None))
+    cells = [momentum.cells[column] for momentum in legs for column in columns.momenta]
+    return Record(point[0].line, cells, lambda cell: (legs[cell // 4].line, None), order_is_known=columns.are_named)
+
+
+def _component_records(statements: Iterable[tuple[int, str]]) -> Iterator[Record | Fault]:
+    """One assignment for each component. One that comes again begins the next point."""
+    start, components = 0, dict[tuple[int, int], str]()
+    for line, text in statements:
+        for first, second, value in _COMPONENT.findall(text):
+            if (int(first), int(second)) in components:
+                yield _component_record(start, components)
+                components = {}
+            start = start if components else line
+            components[int(first), int(second)] = _MCFM_SUFFIX.sub("", value.strip(" ,")).strip()
+    yield _component_record(start, components)
+
+
+def _component_record(line: int, components: dict[tuple[int, int], str]) -> Record | Fault:
+    """The index that runs over four values is the component. Counted from 1, it ends in E, as in MCFM."""
+    firsts, seconds = (sorted(set(indices)) for indices in zip(*components, strict=True))
+    if len(firsts) == 4 and (len(seconds) != 4 or firsts[0] < seconds[0]):
+        components = {(second, first): value for (first, second), value in components.items()}
+        firsts, seconds = seconds, firsts
+    if len(seconds) != 4 or len(components) != 4 * len(firsts):
+        return Fault("each leg needs an assignment for each of its four components", (line, None))
+    order = seconds if seconds[0] == 0 else [seconds[3], *seconds[:3]]
+    legs = [[components[leg, component] for component in order] for leg in firsts]
+    while len(legs) > 1 and is_zero(legs[-1]):  # the unused end of an array
+        legs.pop()
+    return Record(line, list(itertools.chain(*legs)), order_is_known=True)

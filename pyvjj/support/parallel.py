@@ -6,17 +6,18 @@ import os
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager
 from numbers import Integral
-from typing import Any, TypeVar
+from typing import Protocol, TypeVar
 
 from pyvjj.errors import InputError, ToolError
-from pyvjj.support.extras import require
+from pyvjj.support.clusters import Client, Cluster
+from pyvjj.support.clusters import connect as connect
 
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
+Outcome = TypeVar("Outcome", covariant=True)
 
 MAX_JOBS = 1024
 _CHUNKS_AHEAD = 3  # for each worker: enough to hide one slow chunk, few enough to bound the memory
@@ -25,7 +26,7 @@ _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THR
 
 
 def map_chunks(
-    function: Callable[[Chunk], Result], chunks: Iterable[Chunk], *, jobs: int = 1, client: Any = None
+    function: Callable[[Chunk], Result], chunks: Iterable[Chunk], *, jobs: int = 1, client: Client | None = None
 ) -> Generator[Result, None, None]:
     """Yield `function(chunk)` for each chunk, in order, reading only a few chunks ahead.
 
@@ -46,25 +47,16 @@ def check_jobs(jobs: int) -> None:
         raise InputError(f"jobs must be a whole number from 1 to {MAX_JOBS}, not {jobs!r}")
 
 
-@contextmanager
-def connect(scheduler: str | None, *, time_limit: float = 10) -> Iterator[Any]:
-    """A Dask client of the scheduler at this address, or None if there is no address."""
-    if scheduler is None:
-        yield None
-        return
-    distributed = require("distributed", "dask")
-    try:
-        client = distributed.Client(scheduler, timeout=time_limit, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ToolError(f"cannot reach a Dask scheduler at {scheduler}: {error}") from None
-    with client:
-        yield client
+class _Pending(Protocol[Outcome]):
+    def result(self) -> Outcome: ...
+
+    def cancel(self) -> object: ...
 
 
 def _in_order(
-    submit: Callable[[Chunk], Any], chunks: Iterable[Chunk], workers: Callable[[], int]
-) -> Generator[Any, None, None]:
-    pending: deque[Any] = deque()
+    submit: Callable[[Chunk], _Pending[Result]], chunks: Iterable[Chunk], workers: Callable[[], int]
+) -> Generator[Result, None, None]:
+    pending: deque[_Pending[Result]] = deque()
     try:
         for chunk in chunks:
             pending.append(submit(chunk))
@@ -110,17 +102,7 @@ def _serve(parent: int) -> None:
 
 
 def _on_cluster(
-    function: Callable[[Chunk], Result], chunks: Iterable[Chunk], client: Any
+    function: Callable[[Chunk], Result], chunks: Iterable[Chunk], client: Client
 ) -> Generator[Result, None, None]:
-    distributed = require("distributed", "dask")
-    if not isinstance(client, distributed.Client):
-        raise InputError(f"client must be a dask.distributed.Client, not {type(client).__name__}")
-
-    def threads() -> int:  # asked anew each time, since a cluster may grow during the run
-        return max(1, sum(client.nthreads().values()))
-
-    # The scheduler itself repeats the chunks of a worker that dies.
-    try:
-        yield from _in_order(lambda chunk: client.submit(function, chunk, pure=False), chunks, threads)
-    except (distributed.KilledWorker, distributed.CancelledError, distributed.comm.CommClosedError) as error:
-        raise ToolError(f"the Dask cluster lost a chunk for good: {error}") from None
+    cluster = Cluster(client)
+    yield from _in_order(lambda chunk: cluster.submit(function, chunk), chunks, cluster.threads)

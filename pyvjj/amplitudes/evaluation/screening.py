@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pyvjj.amplitudes.evaluation.frames import RealPoints, Reals
-from pyvjj.amplitudes.evaluation.scales import invariant_mass
+from pyvjj.amplitudes.evaluation.frames import RealPoints, Reals, brackets
+from pyvjj.amplitudes.evaluation.scales import ScaleRule
 from pyvjj.errors import KinematicsError
+from pyvjj.kinematics.masses import is_lepton
 from pyvjj.kinematics.repair import repair_momenta
+
+_SIGNS = np.array([-1, -1, 1, 1, 1, 1])
+_FIRST, _SECOND = np.transpose(list(combinations(range(6), 2)))
+_LISTED_CAUSES, _LISTED_EVENTS = 20, 5
+# What differs between two messages of one cause: their details, channels, quoted text and numbers.
+_DETAILS = re.compile(r": .*|\S+ \S+ ->(?: \S+){4}|'[^']*'|(?<!particle )(?<![-\d])-?\d[-+.e\d]*|(?<= )[-+] ")
 
 
 class EventChunk(NamedTuple):
@@ -50,33 +59,71 @@ def describe(index: int, cause: object) -> str:
     return f"event {index + 1}: {cause}"
 
 
+def count_causes(problems: Iterable[str]) -> str:
+    """A line for each cause, the commonest first: how many events have it, and the first of them."""
+    counts: Counter[str] = Counter()
+    examples: dict[str, list[str]] = {}
+    for problem in problems:
+        cause = _DETAILS.sub("", problem.partition(": ")[2])
+        if cause not in counts and len(counts) >= _LISTED_CAUSES:
+            cause = ""
+        counts[cause] += 1
+        if counts[cause] <= _LISTED_EVENTS:
+            examples.setdefault(cause, []).append(problem)
+
+    lines = []
+    for cause, count in counts.most_common():
+        first, *others = examples[cause]
+        numbers = [problem.split()[1].rstrip(":") for problem in others] + ["..."] * (count > _LISTED_EVENTS)
+        also = f" (also event{'s' * (count > 2)} {', '.join(numbers)})" if others else ""
+        lines.append(f"\n  {count} {'like' if cause else 'of other causes, such as'} {first}{also}")
+    return "".join(lines)
+
+
 @np.errstate(all="ignore")
 def screen(
-    chunk: EventChunk, scale_legs: tuple[int, ...] | None, *, first_two_incoming: bool = True
+    chunk: EventChunk, rule: ScaleRule | None, *, first_two_incoming: bool = True
 ) -> tuple[RealPoints, dict[int, str]]:
     """The events as points with their scales, and the problems of all the bad ones."""
     problems = dict(chunk.problems)
 
-    def refuse(wrong: Any, cause: str | Callable[[int], str]) -> None:
-        for index in np.flatnonzero(wrong).tolist():
-            problems.setdefault(index, describe(chunk.first + index, cause(index) if callable(cause) else cause))
+    def refuse(is_wrong: NDArray[np.bool_], cause: Callable[[int], str]) -> None:
+        for index in is_wrong.nonzero()[0].tolist():
+            if index not in problems:
+                problems[index] = describe(chunk.first + index, cause(index))
 
     points = RealPoints.from_momenta(chunk.momenta, chunk.mu)
-    if scale_legs is not None:
-        points = RealPoints(points.angle, points.signs, invariant_mass(points, scale_legs))
+    if rule is not None:
+        points = RealPoints(points.angle, points.signs, rule.of(points, chunk.momenta, chunk.codes))
     signs, mu = points.signs, points.mu
-    refuse((signs == 0).any(axis=1), lambda i: f"leg {np.argmin(abs(signs[i])) + 1} has no energy")
+
+    refuse((signs == 0).any(axis=1), lambda event: f"leg {np.argmin(abs(signs[event])) + 1} has no energy")
     if first_two_incoming:
-        refuse(
-            (signs != [-1, -1, 1, 1, 1, 1]).any(axis=1),
-            lambda i: (
-                f"the energies have the signs {' '.join('-' if sign < 0 else '+' for sign in signs[i])}, which "
-                "contradict the channel: its first two particles are incoming, so they must be - - + + + +"
-            ),
-        )
-    is_lepton = (abs(chunk.codes) > 10) & (abs(chunk.codes) < 20)
-    for first, second in combinations(range(6), 2):
-        collinear = (is_lepton[:, first] == is_lepton[:, second]) & (points.invariant(first, second) == 0)
-        refuse(collinear, f"legs {first + 1} and {second + 1} are exactly collinear, which is singular")
-    refuse(~((mu > 0) & (mu < np.inf)), lambda i: f"the scale must be a positive number, not {mu[i]}")
+        refuse((signs != _SIGNS).any(axis=1), lambda event: _wrong_signs(signs[event]))
+
+    # A lepton may be collinear to a parton: no propagator joins the two.
+    leptons = is_lepton(chunk.codes)
+    invariants = abs(brackets(points.angle, _FIRST, _SECOND)) ** 2
+    is_singular = (leptons[:, _FIRST] == leptons[:, _SECOND]) & (invariants == 0)
+    refuse(is_singular.any(axis=1), lambda event: _collinear(int(is_singular[event].argmax())))
+
+    refuse(~((mu > 0) & (mu < np.inf)), lambda event: _wrong_scale(mu[event], rule))
     return points, problems
+
+
+def _wrong_signs(signs: Reals) -> str:
+    found = " ".join("-" if sign < 0 else "+" for sign in signs)
+    return (
+        f"the energies have the signs {found}, which contradict the channel: "
+        "its first two particles are incoming, so they must be - - + + + +"
+    )
+
+
+def _collinear(pair: int) -> str:
+    return f"legs {_FIRST[pair] + 1} and {_SECOND[pair] + 1} are exactly collinear, which is singular"
+
+
+def _wrong_scale(mu: float, rule: ScaleRule | None) -> str:
+    if rule is not None and rule.quantity == "mjj" and np.isnan(mu):
+        return "the scale mjj needs exactly two outgoing partons: name the legs, as in m34"
+    return f"the scale must be a positive number, not {mu}"

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pyvjj.errors import InputError, ParseError
 from pyvjj.parsers.input.text import FilePath, byte_blocks
 from pyvjj.parsers.momenta.files import Chunk, MomentumFile, place_of
-from pyvjj.parsers.momenta.records import Details, Fault, Record
+from pyvjj.parsers.momenta.records import Details, Fault
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,9 @@ class Details(NamedTuple):
     mur: float = math.nan  # the renormalisation scale
 
 
+NO_DETAILS = Details()
+
+
 @dataclass(frozen=True)
 class Fault:
     """What is wrong with one point. The rest of its file can still be read."""
@@ -30,7 +33,7 @@ class Fault:
     cause: str
     place: Place = (None, None)
     kind: type[InputError] = InputError
-    details: Details = Details()
+    details: Details = NO_DETAILS
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,7 @@ class Record:
     codes: tuple[int, ...] | None = None  # PDG codes
     masses: tuple[float, ...] | None = None
     scale: float | None = None
-    details: Details = Details()
+    details: Details = NO_DETAILS
     has_weight: bool = False  # if so, a weight of NaN is a damaged one
     incoming: int = 0  # this many first legs are written with positive energy, and known to come in
     order_is_known: bool = False  # the format or a header says which number is the energy

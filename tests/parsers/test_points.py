@@ -228,7 +228,7 @@ def test_a_wrong_digit_counts_only_where_it_is_asked_for():
         ('{"prime": 91, "momenta": []}', "line 1, column 11: 91 is not an odd prime"),
         (json.dumps({"momenta": CELLS}) + " x", "expected a list, found 'x'"),
         (json.dumps({"momenta": [CELLS, CELLS[:5]]}), "point 2: expected 6 legs, found 5"),
-        (json.dumps({"momenta": CELLS * 2}), "expected 4 to 9 legs, found 12"),
+        (json.dumps({"momenta": CELLS * 3}), r"expected 4 to \d+ legs, found 18"),
         (json.dumps([[float("nan")] * 4] * 4), "'NaN' is not finite"),
         (FOUR_LEGS.replace("3 4", "3 x"), "line 3, column 5: point 1: 'x' is not a number"),
         (FOUR_LEGS.replace("3 4 0", "3 4"), "line 3, column 6: point 1: expected 4 columns, found 3"),

@@ -52,7 +52,7 @@ def test_a_workers_error_says_so(cluster):
     with connect(cluster.scheduler_address) as client:
         with pytest.raises(MissingDataError, match=r"^on the Dask worker tcp://127.0.0.1:\d+: no folder$"):
             list(map_chunks(fail, [MissingDataError("no folder")], client=client))
-        with pytest.raises(ParseError, match="Dask worker.*file, line 3: no good"):
+        with pytest.raises(ParseError, match=r"Dask worker.*file, line 3: no good"):
             list(map_chunks(fail, [ParseError("no good", "file", 3)], client=client))
         with pytest.raises(KeyError, match="Dask worker"):
             list(map_chunks(fail, [KeyError(1)], client=client))

@@ -11,7 +11,7 @@ import numpy as np
 
 from pyvjj.amplitudes.evaluation.frames import Reals
 from pyvjj.amplitudes.evaluation.hard_functions import CHUNK_SIZE
-from pyvjj.amplitudes.evaluation.scales import mass_legs, read_scale
+from pyvjj.amplitudes.evaluation.scales import ScaleRule, read_scale, scale_rule
 from pyvjj.amplitudes.evaluation.screening import EventChunk, describe
 from pyvjj.amplitudes.process.channels import Channel
 from pyvjj.errors import InputError, ParseError
@@ -29,13 +29,13 @@ class Scale:
 
     text: str
     value: float | Reals | None = None
-    legs: tuple[int, ...] | None = None
+    legs: ScaleRule | None = None
 
     @classmethod
     def parse(cls, text: str) -> Scale:
         if text == EVENT_SCALE:
             return cls(text)
-        if legs := mass_legs(text):
+        if legs := scale_rule(text):
             return cls(text, np.nan, legs)
         if looks_like_number(text):
             return cls(text, float(read_scale(parse_double(text), 1)[0][0]))

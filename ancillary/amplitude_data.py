@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import os
+from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from pyvjj.ancillary.published import PublishedData
@@ -38,11 +39,16 @@ class AmplitudeData(Protocol):
 
 def amplitude_data(folder: FilePath | None = None) -> AmplitudeData:
     """The amplitudes that `data=` or `--data` asks for. A process keeps each, with what it has compiled."""
+    return _opened(absolute_folder(folder))
+
+
+def absolute_folder(folder: FilePath | None) -> Path | None:
+    """So that it names the same place in a worker, and after a change of the working folder."""
     if not isinstance(folder, str | os.PathLike | None):
         raise InputError(f"data must name the folder of the published files, and is a {type(folder).__name__}")
-    return _opened(None if folder is None else os.path.abspath(os.path.expanduser(folder)))
+    return None if folder is None else Path(os.path.abspath(os.path.expanduser(folder)))
 
 
 @functools.lru_cache(maxsize=4)
-def _opened(folder: str | None) -> AmplitudeData:
+def _opened(folder: Path | None) -> AmplitudeData:
     return PublishedData(folder)

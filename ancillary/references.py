@@ -2,8 +2,42 @@
 
 import json
 from importlib import resources
-from typing import Any, Literal
+from typing import Literal, TypedDict, overload
 
 
-def reference_table(name: Literal["remainders", "hard_functions"]) -> Any:
+class RemainderTable(TypedDict):
+    """Every number is decimal text."""
+
+    source: str
+    mu: str
+    momenta: list[list[str]]
+    remainders: dict[str, dict[str, list[str]]]  # by amplitude and "l,j": the real and the imaginary part
+
+
+class HardFunctionTable(TypedDict):
+    source: str
+    mu: str
+    momenta: list[list[str]]
+    MW: str
+    GW: str
+    MZ: str
+    GZ: str
+    Nc: str
+    columns: list[str]  # "l,j"
+    channels: dict[str, list[str]]
+
+
+class BornTable(TypedDict):
+    source: str
+    momenta: list[list[list[float]]]
+    born_full: dict[str, list[float]]  # by channel, for each point
+
+
+@overload
+def reference_table(name: Literal["remainders"]) -> RemainderTable: ...
+@overload
+def reference_table(name: Literal["hard_functions"]) -> HardFunctionTable: ...
+@overload
+def reference_table(name: Literal["born"]) -> BornTable: ...
+def reference_table(name: str) -> object:
     return json.loads(resources.files("pyvjj.ancillary").joinpath(f"reference_{name}.json").read_bytes())

@@ -14,7 +14,7 @@ from unittest import mock
 
 import pyvjj
 from benchmarks.measure import antares_seconds, cpu_seconds, report, run_process
-from pyvjj.amplitudes.evaluation import partials, precisions, rescue
+from pyvjj.amplitudes.evaluation import pipeline, precisions, rescue
 from pyvjj.amplitudes.studies.stability import study_stability
 
 CHANNEL, SCALE = "g g -> d~ d e+ e-", "m3456"
@@ -46,7 +46,7 @@ def profile(momenta) -> Counter:
     parts = {
         "rational bases": (precisions.InDoubles, "basis"),
         "pentagon functions": (precisions.InDoubles, "pentagon_functions"),
-        "matrices": (partials, "contract"),
+        "matrices": (pipeline, "contract"),
     }
     with contextlib.ExitStack() as patches:
         patches.enter_context(mock.patch.object(rescue, "_with_deviations", evaluation))

@@ -17,6 +17,7 @@ _MODULES = (
     "trees",
     "remainders",
     "scale_identities",
+    "schemes",
     "symmetry",
     "spurious_poles",
     "hard_functions",

@@ -1,8 +1,9 @@
-"""The trees in the published matrices are those that the paper prints (section 2.2)."""
+"""The trees in the matrices are those that the paper prints: eq. (2.23)."""
 
-from pyvjj.ancillary.published import PublishedData
+from pyvjj.ancillary.amplitude_data import AmplitudeData
 from pyvjj.ancillary.remainder_trees import remainder_tree
 from pyvjj.checks.base import Check, Outcome
+from pyvjj.generating_set import LEGS
 from pyvjj.parsers.expressions.grammar import parse_expression
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.identities import prove_zero
@@ -17,12 +18,12 @@ PRINTED_TREES = {
 _TIME_LIMIT = 60
 
 
-def check_trees(data: PublishedData) -> Outcome:
-    wrong = [
-        amplitude
-        for amplitude, printed in PRINTED_TREES.items()
-        if not prove_zero(remainder_tree(data, amplitude, 0, 0) - parse_expression(printed), 6, Deadline(_TIME_LIMIT))
-    ]
+def check_trees(data: AmplitudeData) -> Outcome:
+    wrong = []
+    for amplitude, printed in PRINTED_TREES.items():
+        difference = remainder_tree(data, amplitude, 0, 0) - parse_expression(printed)
+        if not prove_zero(difference, len(LEGS), Deadline(_TIME_LIMIT)):
+            wrong.append(amplitude)
     if wrong:
         return Outcome(False, f"not the printed formula: {', '.join(wrong)}")
     return Outcome(True, "the five trees equal the printed formulas, as rational functions over Q")

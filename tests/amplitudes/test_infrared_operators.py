@@ -6,13 +6,15 @@ import pytest
 
 import pyvjj
 from pyvjj.amplitudes.infrared import anomalous_dimensions
-from pyvjj.amplitudes.infrared.operators import EPSILON, RING, amplitude_series, in_n, operators, truncated
+from pyvjj.amplitudes.infrared.operators import amplitude_series, paper_operator
+from pyvjj.amplitudes.infrared.series import EPSILON, EXACT, RING, in_n, truncated
+from pyvjj.generating_set import GLUONS, QUARKS
 
 ONE = RING.constant(1)
 SYMBOL = dict(zip(RING.names(), RING.gens(), strict=True))
 N, PI2, ZETA3 = (SYMBOL[name] for name in ("n", "pi2", "zeta3"))
 B0, B1 = (11 - 2 * N) / 3, (34 - 13 * N) / 3
-PARTONS = ["gluons", "quarks"]
+PARTONS = [pytest.param(partons, id=partons.name) for partons in (GLUONS, QUARKS)]
 POINT = pyvjj.generate_points("u g -> g d e+ ve", 2, seed=5)
 
 
@@ -36,8 +38,8 @@ def minimal_factor(partons):
         + N * (130 * ONE / 27 + 2 * PI2 / 3) / 4,
     )
     gluon = -B0, 11 * PI2 / 18 + 2 * ZETA3 - 692 * ONE / 27 + N * (256 * ONE / 27 - 2 * PI2 / 9) / 2 + N
-    dipoles = [SYMBOL[name] for name in ("L12", "L34", "L23")[: 2 + (partons == "gluons")]]
-    middle = gluon if partons == "gluons" else quark
+    dipoles = [SYMBOL[name] for name in ("L12", "L34", "L23")[: 2 + (partons == GLUONS)]]
+    middle = gluon if partons == GLUONS else quark
     gamma = [cusp[loop] * sum(dipoles) / 2 + 2 * quark[loop] + 2 * middle[loop] for loop in (0, 1)]
     slope = [-len(dipoles) * entry for entry in cusp]
     first = slope[0] / 4 + EPSILON * gamma[0] / 2
@@ -52,8 +54,8 @@ def poles_of_product(partons, first, second):
 
 def with_printed_signs(partons):
     """Each of the two misprinted signs of I(2) put back."""
-    first, second = operators(partons)
-    hard = in_n(anomalous_dimensions.hard_constant(partons, ONE, PI2, ZETA3))
+    first, second = paper_operator(partons)
+    hard = in_n(anomalous_dimensions.hard_constant(partons, EXACT))
     beta_term = -EPSILON * B0 * first
     doubled_term = second - first**2 / 2 - beta_term + EPSILON**3 * hard
     return second - 2 * beta_term, second - 2 * doubled_term
@@ -61,30 +63,30 @@ def with_printed_signs(partons):
 
 @pytest.mark.parametrize("partons", PARTONS)
 def test_the_scale_dependence_is_finite_and_is_that_of_the_remainders(partons):
-    one_loop, two_loop = scale_dependence(*operators(partons))
-    matrix = anomalous_dimensions.scale_derivative(partons, ONE, PI2, ZETA3)
+    one_loop, two_loop = scale_dependence(*paper_operator(partons))
+    matrix = anomalous_dimensions.scale_derivative(partons, EXACT)
     assert truncated(one_loop, 3) == EPSILON**2 * (in_n([matrix[1, 0], matrix[2, 0]]) - B0)
     assert truncated(two_loop) == EPSILON**4 * (in_n([matrix[row, 0] for row in (3, 4, 5)]) - B1)
-    assert truncated(scale_dependence(operators(partons)[0], with_printed_signs(partons)[0])[1], 4) != 0
+    assert truncated(scale_dependence(paper_operator(partons)[0], with_printed_signs(partons)[0])[1], 4) != 0
 
 
 @pytest.mark.parametrize("partons", PARTONS)
 def test_times_the_ms_bar_infrared_factor_it_is_finite_and_with_a_printed_sign_it_is_not(partons):
-    first, second = operators(partons)
+    first, second = paper_operator(partons)
     assert poles_of_product(partons, first, second) == (0, 0)
     assert all(poles_of_product(partons, first, wrong)[1] != 0 for wrong in with_printed_signs(partons))
 
 
 def test_the_bare_amplitudes_do_not_depend_on_the_scale():
     """At one loop, and in the poles at two loops that the remainders determine: A(l) goes as μ^(2lε)."""
-    tree, one_loop, two_loop = amplitude_series("gluons", bare=True)
+    tree, one_loop, two_loop = amplitude_series(GLUONS, bare=True)
 
     def total_derivative(series):
         return d_log_mu(series) + SYMBOL["R00"] * (11 * series.derivative("R10") - 2 * series.derivative("R11")) / 3
 
     assert truncated(total_derivative(one_loop) - EPSILON * one_loop, 3) == 0
     assert truncated(total_derivative(two_loop) - 2 * EPSILON * two_loop, 3) == 0
-    renormalised = amplitude_series("gluons", bare=False)
+    renormalised = amplitude_series(GLUONS, bare=False)
     assert renormalised[0] == tree and renormalised[1] == one_loop - EPSILON * B0 * tree
 
 

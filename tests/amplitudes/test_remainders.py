@@ -5,9 +5,10 @@ import pytest
 from flint import acb, ctx
 
 import pyvjj
-from pyvjj.amplitudes.infrared.anomalous_dimensions import evolve, partons_of
+from pyvjj.amplitudes.infrared.anomalous_dimensions import evolve
 from pyvjj.amplitudes.studies.regions import points_with_variables, seeded_variables
 from pyvjj.ancillary.references import reference_table
+from pyvjj.generating_set import amplitude_named
 from pyvjj.pentagons.domain import variables_of
 from tests.conftest import ROOT
 
@@ -56,7 +57,11 @@ def test_the_scale_identities_hold_to_many_digits(region):
         for name in here:
             step, b0 = acb(4).log(), acb(11) / 3
             assert abs(there[name][1, 0] - here[name][1, 0] - b0 * step) < 1e-38
-            hard = 2 * (acb(3).zeta() / 2 + acb(5) / 12 + 11 * acb.pi() ** 2 / 144) * name.startswith("gluons")
+            hard = (
+                2
+                * (acb(3).zeta() / 2 + acb(5) / 12 + 11 * acb.pi() ** 2 / 144)
+                * bool(amplitude_named(name).partons.gluons)
+            )
             hard += (7 * acb(3).zeta() / 4 + acb(409) / 864 - 11 * acb.pi() ** 2 / 96) * (2 if hard != 0 else 4)
             change = (2 * b0 * here[name][1, 0] + acb(34) / 3 + 2 * hard) * step + (b0 * step) ** 2
             assert abs(there[name][2, 0] - here[name][2, 0] - change) < 1e-36
@@ -66,7 +71,7 @@ def test_each_point_may_have_its_own_scale():
     first, second = (pyvjj.remainders(EVENTS, mu=mu, over_tree=False).values for mu in (50, [50, 100, 200]))
     for name in first:
         before, after = (np.array(list(values[name].values())).T for values in (first, second))
-        assert after == pytest.approx(evolve(partons_of(name), before, np.log([1, 4, 16])), rel=1e-4)
+        assert after == pytest.approx(evolve(amplitude_named(name).partons, before, np.log([1, 4, 16])), rel=1e-4)
 
 
 def test_an_expression_with_pentagon_functions_has_the_same_value():

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from pyvjj.amplitudes.evaluation import frames, rescue
-from pyvjj.amplitudes.evaluation.hard_functions import array_chunks, evaluate_chunk, hard_function, make_job
+from pyvjj.amplitudes.evaluation.hard_functions import hard_function
 from pyvjj.amplitudes.evaluation.helicity_amplitudes import helicity_amplitudes
+from pyvjj.amplitudes.evaluation.jobs import array_chunks, make_job
 from pyvjj.amplitudes.evaluation.precisions import PRECISIONS
+from pyvjj.amplitudes.evaluation.stages import evaluate_events
 from pyvjj.amplitudes.events.samples import generate_points
 from pyvjj.amplitudes.process.channels import parse_channel
 from pyvjj.errors import PyvjjWarning
@@ -69,7 +71,7 @@ def test_the_estimate_follows_the_true_error(channel):
     momenta = generate_points(channel, 40, seed=1, near_limits=0.5)
     chunk = next(array_chunks(momenta, np.full(40, 80.0), parse_channel(channel).codes))
     job = make_job(None, None, 1e-2, False, None)
-    rough, fine = (evaluate_chunk(each, chunk).rows for each in (job, dataclasses.replace(job, precisions=(1,))))
+    rough, fine = (evaluate_events(each, chunk).rows for each in (job, dataclasses.replace(job, precisions=(1,))))
     sums = [rows["H20"] + 5 * rows["H21"] + 25 * rows["H22"] for rows in (rough, fine)]
     ratios = (abs(sums[0] / sums[1] - 1) / rough["error"])[rough["error"] < 0.1]
     assert len(ratios) > 30

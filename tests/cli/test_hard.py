@@ -266,6 +266,6 @@ def test_stability(cli, tmp_path):
 def test_stability_fails_if_the_estimate_is_blind(cli, monkeypatch):
     from pyvjj.amplitudes.evaluation.colour_sum import ColourSum
 
-    monkeypatch.setattr(ColourSum, "error", lambda self, remainders, *_: np.zeros(len(remainders)))
+    monkeypatch.setattr(ColourSum, "error", lambda self, amplitudes, _: np.zeros(amplitudes.shape[1]))
     run = cli("stability", CHEAP, "--count", 20, "--near-limits", 1, "--tolerance", 1e-12, status=1)
     assert "unflagged beyond ten tolerances: 0" not in run.stdout

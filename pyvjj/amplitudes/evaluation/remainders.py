@@ -1,43 +1,46 @@
-"""The five generating finite remainders (section 2.3 of the paper), at every loop order and power of Nf."""
+"""The five generating finite remainders of eq. (2.28), at every loop order and power of Nf."""
+
+from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 from flint import acb
 from numpy.typing import ArrayLike
 
-from pyvjj.amplitudes.evaluation.contraction import contract
-from pyvjj.amplitudes.evaluation.frames import boosted
-from pyvjj.amplitudes.evaluation.hard_functions import published
-from pyvjj.amplitudes.evaluation.transcendentals import (
-    SPARE_DIGITS,
-    Numbers,
-    Transcendentals,
-    check_digits,
+from pyvjj.amplitudes.evaluation.dressing import Scheme, in_scheme
+from pyvjj.amplitudes.evaluation.frames import Kinematics, Reals, kinematics_of
+from pyvjj.amplitudes.evaluation.given_points import (
+    Scale,
     check_points,
+    points_of,
+    scale_ratios,
     scales_squared,
-    transcendentals,
+    variable_faults,
 )
-from pyvjj.ancillary.published import BASIS_SWAP, ORDERS, SPACE_OF, PublishedData
-from pyvjj.engine.evaluate import evaluate_with_nan
-from pyvjj.errors import InputError, KinematicsError, PyvjjWarning, SingularPointError
+from pyvjj.amplitudes.evaluation.pipeline import evaluate_partials
+from pyvjj.amplitudes.evaluation.precisions import IN_DOUBLES, InBalls, radii
+from pyvjj.amplitudes.evaluation.rescue import second_evaluation
+from pyvjj.amplitudes.evaluation.transcendentals import divergence_at, precision_of
+from pyvjj.amplitudes.infrared.schemes import DEFAULT_SUBTRACTION, changes_remainders
+from pyvjj.amplitudes.process.partial_amplitudes import Partial
+from pyvjj.amplitudes.process.polarisations import POLARISATIONS, check_polarisation
+from pyvjj.ancillary.amplitude_data import AmplitudeData, amplitude_data
+from pyvjj.errors import InputError, PyvjjWarning, SingularPointError
+from pyvjj.generating_set import AMPLITUDES, ORDERS, Order, Partons
 from pyvjj.kinematics.fields import Balls, Doubles
 from pyvjj.kinematics.points import Points
-from pyvjj.kinematics.repair import refine_momenta, repair_momenta, short_number
-from pyvjj.parsers.input.numbers import parse_real
 from pyvjj.parsers.input.text import FilePath
 from pyvjj.pentagons.system import BASE_DIGITS
+from pyvjj.support.double_double_arrays import Numbers
 
-AMPLITUDES = tuple(SPACE_OF)
+GENERATING = tuple(Partial(amplitude) for amplitude in AMPLITUDES)
 
 _CHUNK = 512
-_BASIS_GUARD_DIGITS = 30
 _SAFETY = 10.0  # times the difference of two evaluations, which may happen to be small
 _FEWEST_DIGITS = 2  # that doubles must keep, or there is a warning
 
@@ -47,11 +50,30 @@ class Remainders:
     """`values[amplitude][loops, j]` is the coefficient of (αs Nc/4π)^loops (Nf/Nc)^j, and `errors` its absolute error.
 
     Each is one number for one point, and an array for many. Values are complex doubles, or python-flint's balls if
-    digits were asked for. The errors are estimates. A singular point among many holds nan.
+    digits were asked for. The errors are estimates. A singular point among many holds nan. `variations[factor]` is
+    the result at that multiple of the scale, for each of the `scale_factors`.
+
+    >>> import pyvjj
+    >>> result = pyvjj.remainders(pyvjj.generate_points("u g -> g d e+ ve", 2), mu=80, scale_factors=[2])
+    >>> list(result.values)
+    ['gluonspp', 'gluonspm', 'gluonsmp', 'quarkspm', 'quarksmp']
+    >>> result.variations[2].errors["quarkspm"][2, 0].shape
+    (2,)
     """
 
-    values: dict[str, dict[tuple[int, int], Any]]
-    errors: dict[str, dict[tuple[int, int], Any]]
+    values: dict[str, dict[Order, Numbers]]
+    errors: dict[str, dict[Order, Numbers]]
+    variations: dict[float, Remainders] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Request:
+    """Which remainders are wanted, and to how many digits: None stands for doubles."""
+
+    digits: int | None = None
+    over_tree: bool = True
+    polarisation: str = "+"
+    scheme: Scheme = field(default_factory=Scheme)
 
 
 def remainders(
@@ -60,151 +82,147 @@ def remainders(
     mu: ArrayLike | Fraction | str,
     digits: int | None = None,
     over_tree: bool = True,
+    polarisation: str | int | None = None,
+    subtraction: str = DEFAULT_SUBTRACTION,
+    scale_factors: Iterable[float] = (),
     data: FilePath | None = None,
 ) -> Remainders:
     """The remainders gluonspp, gluonspm, gluonsmp, quarkspm and quarksmp. Loop orders are divided by the tree.
 
     `momenta` are outgoing, [6, 4] or [point, 6, 4], as numbers or decimal strings, or they are Points. The scale `mu`
     is a number, one for each point, or a mass such as "m3456". With `over_tree=False` nothing is divided.
+
+    `polarisation` is "+", "-" or "0": the spin of the boson along the axis that its leptons define. The leptons'
+    own helicities (+, -) are the same as "+". `subtraction`, `scale_factors` and `data` are as in `hard_function`.
+
+    >>> import pyvjj
+    >>> momenta = pyvjj.generate_points("u g -> g d e+ ve", 1)[0]
+    >>> result = pyvjj.remainders(momenta, mu="m23", polarisation="0")
+    >>> print(f"{result.values['quarkspm'][1, 1].real:.6f}")  # (2/3) log|s23/μ²| - 10/9
+    -1.111111
     """
-    if isinstance(momenta, Points):
-        points, is_single = momenta, len(momenta) == 1
-        digits = points.field.digits if digits is None and isinstance(points.field, Balls) else digits
-        if digits is not None and isinstance(points.field, Doubles):
-            raise InputError("points in doubles have no more digits: give the momenta themselves, or points in Balls")
-    else:
+    request = Request(digits, over_tree, check_polarisation(polarisation), Scheme.checked(subtraction, scale_factors))
+    if not isinstance(momenta, Points):
         points, is_single = points_of(momenta, digits)
-    values, errors = evaluate_remainders(
-        published(None if data is None else Path(data)), points, mu, digits, over_tree, is_single=is_single
-    )
-    point = 0 if is_single else slice(None)
-    return Remainders(
-        *(
-            {name: {order: table[point, a, o] for o, order in enumerate(ORDERS)} for a, name in enumerate(AMPLITUDES)}
-            for table in (values, errors)
-        )
-    )
+    elif digits is not None and isinstance(momenta.field, Doubles):
+        raise InputError("points in doubles have no more digits: give the momenta themselves, or points in Balls")
+    else:
+        points, is_single = momenta, len(momenta) == 1
+        if digits is None and isinstance(points.field, Balls):
+            request = replace(request, digits=points.field.digits)
+    values, errors = evaluate_remainders(amplitude_data(data), points, mu, request, is_single=is_single)
+
+    def by_name(table: Numbers) -> dict[str, dict[Order, Numbers]]:
+        rows = table[0] if is_single else table.transpose(1, 2, 0)
+        return {
+            amplitude.name: dict(zip(ORDERS, row, strict=True)) for amplitude, row in zip(AMPLITUDES, rows, strict=True)
+        }
+
+    central, *varied = map(Remainders, map(by_name, values), map(by_name, errors))
+    return replace(central, variations=dict(zip(request.scheme.scale_factors, varied, strict=True)))
 
 
 def evaluate_remainders(
-    data: PublishedData, points: Points, mu: Any, digits: int | None, over_tree: bool, *, is_single: bool
-) -> tuple[Numbers, Numbers]:
-    """The values and their errors, each [point, amplitude, order], with a warning for what falls short."""
+    data: AmplitudeData, points: Points, mu: Scale, request: Request, *, is_single: bool
+) -> tuple[Numbers, Reals]:
+    """The values and their errors, each [scale, point, amplitude, order], with a warning for what falls short."""
     check_points(points)
-    if digits is not None:
-        check_digits(digits)
-    data.require_all()
-    shape = len(points), len(AMPLITUDES), len(ORDERS)
-    values, errors = np.empty(shape, points.field.dtype), np.empty(shape)
-    faults: dict[int, InputError] = {}
-    with points.field.scope(), np.errstate(all="ignore"):
+    precision = precision_of(points, request.digits)
+    shape = 1 + len(request.scheme.scale_factors), len(points), len(AMPLITUDES), len(ORDERS)
+    values = np.full(shape, acb("nan") if precision.has_radii else np.nan, points.field.dtype)
+    errors = np.full(shape, np.nan)
+
+    with precision.scope(), np.errstate(all="ignore"):
         mu_squared = scales_squared(points, mu)
-        size = _CHUNK if digits is None else 1
-        for start in range(0, len(points), size):
-            part = slice(start, start + size)
-            try:
-                if digits is None:
-                    values[part], errors[part], found = _in_doubles(data, points[part], mu_squared[part], over_tree)
-                else:
-                    values[part], errors[part], found = _in_balls(
-                        data, points[part], mu_squared[part], over_tree, digits
-                    )
-            except KinematicsError:
-                transcendentals(points, mu_squared)  # raises it again, with the point's number in the whole batch
-                raise
-            faults |= {start + index: fault for index, fault in found.items()}
-        for index in np.flatnonzero(~np.isfinite(errors).all(axis=(1, 2))).tolist():
-            faults.setdefault(index, SingularPointError("a denominator of the rational coefficients, or a tree, is 0"))
-            values[index], errors[index] = np.nan if digits is None else acb("nan"), np.nan
-        _report(faults, errors / np.abs(values.astype(complex)), digits, is_single)
+        faults = variable_faults(points, mu_squared)
+        usable = np.setdiff1d(np.arange(len(points)), list(faults))
+        size = 1 if precision.has_radii else _CHUNK
+        for start in range(0, len(usable), size):
+            part = usable[start : start + size]
+            if isinstance(precision, InBalls):
+                found = _in_balls(data, points[part], mu_squared[part], request, precision)
+            else:
+                found = _in_doubles(data, points[part], mu_squared[part], request)
+            values[:, part], errors[:, part] = found
+
+        for index in usable[~np.isfinite(errors[:, usable]).all(axis=(0, 2, 3))].tolist():
+            point = kinematics_of(points.spinors[[index]], mu_squared[[index]])
+            pole = SingularPointError("a denominator of the rational coefficients, or a tree, is 0")
+            faults[index] = divergence_at(point, precision) or pole
+            values[:, index], errors[:, index] = acb("nan") if precision.has_radii else np.nan, np.nan
+        _report(faults, errors / np.abs(values.astype(complex)), request.digits, is_single)
     return values, errors
 
 
-def assemble(
-    data: PublishedData,
-    points: Points,
-    mu_squared: Numbers,
-    symbols: Transcendentals,
-    amplitudes: Sequence[str] = AMPLITUDES,
-) -> Numbers:
-    """basis · matrix · monomials, [point, amplitude, order]. Call it in the field's scope."""
-    return contracted(data, basis_values(data, points, amplitudes), mu_squared, symbols)
-
-
-def basis_values(data: PublishedData, points: Points, amplitudes: Sequence[str]) -> dict[str, Numbers]:
-    """[point, function] for each amplitude. The `mp` ones take their basis with legs 2 and 3 swapped."""
-    swapped = points.relabel(BASIS_SWAP)
-    return {
-        name: evaluate_with_nan(data.tape(SPACE_OF[name]), swapped if name.endswith("mp") else points)
-        for name in amplitudes
-    }
-
-
-def contracted(
-    data: PublishedData, bases: dict[str, Numbers], mu_squared: Numbers, symbols: Transcendentals
-) -> Numbers:
-    shared = {"functions": symbols.functions, "roots": symbols.roots, "parities": symbols.parities[None]}
-    columns = [
-        contract(data, name, mu_squared=mu_squared, bases=basis[None], **shared)[0] for name, basis in bases.items()
-    ]
-    return np.stack(columns, axis=1)
-
-
-def _over_tree(values: Numbers) -> Numbers:
-    return np.concatenate([values[..., :1], values[..., 1:] / values[..., :1]], axis=-1)
-
-
-def _in_doubles(
-    data: PublishedData, points: Points, mu_squared: Numbers, over_tree: bool
-) -> tuple[Numbers, Numbers, dict[int, InputError]]:
-    """The error comes from a second evaluation, in another frame and along other paths."""
-    # A power of two keeps the high powers of brackets in range. The remainders have the mass dimension -2.
-    unit = np.ldexp(1.0, -np.frexp(np.abs(points.spinors).max(axis=3).prod(axis=2).max(axis=1))[1] // 2)
-    spinors, mu_squared = points.spinors * unit[:, None, None, None], mu_squared * unit**4
-    results = []
-    faults: dict[int, InputError] = {}
-    for variant in (0, 1):
-        frame = np.stack([boosted(spinors[:, :, kind]) for kind in (0, 1)], axis=2) if variant else spinors
-        moved = Points(points.field, _conserving(frame))
-        symbols = transcendentals(moved, mu_squared, variant=variant)
-        values = assemble(data, moved, mu_squared, symbols) * unit[:, None, None] ** 4
-        results.append(_over_tree(values) if over_tree else values)
-        faults |= symbols.faults
-    difference = np.abs(results[0] - results[1])
-    return results[0], _SAFETY * (difference + np.finfo(float).eps * np.abs(results[0])), faults
-
-
-def _conserving(spinors: Numbers) -> Numbers:
-    """The least change of λ~ that conserves momentum to rounding. What it was missed by would pass both evaluations."""
-    angle, square = spinors[:, :, 0], spinors[:, :, 1]
-    miss = angle.transpose(0, 2, 1) @ square
-    return np.ascontiguousarray(np.stack([angle, square - np.linalg.pinv(angle).transpose(0, 2, 1) @ miss], axis=2))
+def _in_doubles(data: AmplitudeData, points: Points, mu_squared: Numbers, request: Request) -> tuple[Numbers, Reals]:
+    """The error comes from a second evaluation."""
+    terms = _polarised_terms(points, mu_squared, request)
+    first = sum(weight * evaluate_partials(data, GENERATING, each, IN_DOUBLES) for weight, each in terms)
+    second = sum(weight * second_evaluation(data, GENERATING, each, IN_DOUBLES) for weight, each in terms)
+    values, others = (_as_requested(each, points, mu_squared, request) for each in (first, second))
+    return values, _SAFETY * (np.abs(values - others) + np.finfo(float).eps * np.abs(values))
 
 
 def _in_balls(
-    data: PublishedData, point: Points, mu_squared: Numbers, over_tree: bool, digits: int
-) -> tuple[Numbers, Numbers, dict[int, InputError]]:
-    """The functions' digits are raised until the result has enough, or they have no more."""
-    bases, places = basis_values(data, point, AMPLITUDES), digits + SPARE_DIGITS
+    data: AmplitudeData, point: Points, mu_squared: Numbers, request: Request, precision: InBalls
+) -> tuple[Numbers, Reals]:
+    """The pentagon functions' digits are raised until the result has enough, or they have no more."""
+    terms = _polarised_terms(point, mu_squared, request)
+    digits = request.digits or precision.field.digits
     while True:
-        symbols = transcendentals(point, mu_squared, digits=places)
-        values = contracted(data, bases, mu_squared, symbols)
-        values = _over_tree(values) if over_tree else values
-        errors = np.vectorize(lambda ball: float(ball.rad()) if ball.is_finite() else np.inf)(values)
+        total = sum(weight * evaluate_partials(data, GENERATING, each, precision) for weight, each in terms)
+        values = _as_requested(total, point, mu_squared, request)
+        errors = radii(values)
         missing = digits + 1 + np.log10(np.nanmax(errors / np.abs(values.astype(complex)), initial=1e-300))
-        if symbols.faults or places >= BASE_DIGITS or (missing <= 0 and np.isfinite(errors).all()):
-            return values, errors, symbols.faults
-        places = min(places + math.ceil(missing) + 2, BASE_DIGITS) if 0 < missing < digits else BASE_DIGITS
+        if precision.digits >= BASE_DIGITS or (missing <= 0 and np.isfinite(errors).all()):
+            return values, errors
+        places = precision.digits + math.ceil(missing) + 2 if 0 < missing < digits else BASE_DIGITS
+        precision = replace(precision, digits=min(places, BASE_DIGITS))
 
 
-def _report(faults: dict[int, InputError], relative: Numbers, digits: int | None, is_single: bool) -> None:
+def _polarised_terms(points: Points, mu_squared: Numbers, request: Request) -> list[tuple[float, Kinematics]]:
+    """The points at which the remainders are evaluated, each with its weight in their sum."""
+    mixings = POLARISATIONS[request.polarisation]
+    return [(mixing.weight, kinematics_of(mixing.mixed(points.spinors), mu_squared)) for mixing in mixings]
+
+
+def _as_requested(values: Numbers, points: Points, mu_squared: Numbers, request: Request) -> Numbers:
+    """From the paper's remainders [point, amplitude, order] to [scale, point, amplitude, order]."""
+    scheme = request.scheme
+    log_ratios = [0, *(2 * _logarithm_like(values, factor) for factor in scheme.scale_factors)]
+    result = np.empty((len(log_ratios), *values.shape), values.dtype)
+    for place, amplitude in enumerate(AMPLITUDES):
+        partons = amplitude.partons
+        logarithms = np.empty((len(points), 0), values.dtype)
+        if changes_remainders(partons, scheme.subtraction):
+            logarithms = _dipole_logarithms(points, partons, mu_squared)
+        for scale, log_ratio in enumerate(log_ratios):
+            result[scale, :, place] = in_scheme(partons, scheme.subtraction, values[:, place], logarithms, log_ratio)
+    if request.over_tree:
+        result[..., 1:] /= result[..., :1]
+    return result
+
+
+def _logarithm_like(values: Numbers, factor: float) -> Numbers:
+    """A factor stands for the decimal that was typed, as a scale does."""
+    return acb(repr(factor)).log() if values.dtype == object else math.log(factor)
+
+
+def _dipole_logarithms(points: Points, partons: Partons, mu_squared: Numbers) -> Numbers:
+    """log(-s_ij/μ² - i0) [point, dipole]. It is the conjugate of the principal logarithm."""
+    ratios = points.field.array(-scale_ratios(points, partons.dipoles, mu_squared)).astype(points.field.dtype)
+    return np.log(ratios).conj()
+
+
+def _report(faults: dict[int, InputError], relative: Reals, digits: int | None, is_single: bool) -> None:
+    worst = np.nan_to_num(relative, nan=0.0, posinf=1.0).max(axis=(0, 2, 3))
     if faults and is_single:
         raise faults[0]
     if faults:
         first = min(faults)
-        message = f"{len(faults)} of {len(relative)} points have no value; point {first + 1}: {faults[first]}"
+        message = f"{len(faults)} of {len(worst)} points have no value; point {first + 1}: {faults[first]}"
         warnings.warn(message, PyvjjWarning, stacklevel=4)
-    worst = np.nan_to_num(relative, nan=0.0, posinf=1.0).max(axis=(1, 2))
+
     short = np.flatnonzero(worst > 10.0 ** -(digits or _FEWEST_DIGITS))
     if len(short):
         known = max(0, math.floor(-math.log10(worst.max())))
@@ -212,48 +230,3 @@ def _report(faults: dict[int, InputError], relative: Numbers, digits: int | None
         advice = f"the pentagon functions' base values have {BASE_DIGITS}" if digits else "ask for more digits"
         message = f"{where}cancellations leave as few as {known} digits of some remainders: {advice}"
         warnings.warn(message, PyvjjWarning, stacklevel=4)
-
-
-def precise_points(momenta: Numbers, digits: int) -> Points:
-    """Points with digits to spare, from exact momenta [point, leg, 4] that are on shell to `digits`."""
-    working = digits + _BASIS_GUARD_DIGITS
-    refined = [refine_momenta(point, _rounded(point), working)[0] for point in momenta]
-    return Points.from_momenta(np.array(refined, object), Balls(working))
-
-
-def _rounded(exact: Numbers) -> Numbers:
-    doubles = exact.astype(complex)
-    return doubles if doubles.imag.any() else doubles.real
-
-
-def points_of(momenta: ArrayLike, digits: int | None) -> tuple[Points, bool]:
-    """Rounded momenta are put on shell within their own precision, as those of a file are."""
-    if digits is not None:
-        check_digits(digits)
-    try:
-        written = np.asarray(momenta)
-        if written.dtype.kind not in "iufc" or digits is not None:
-            written = np.frompyfunc(lambda number: parse_real(str(number).strip()), 1, 1)(np.array(momenta, object))
-        rounded = _rounded(np.asarray(written))
-    except (TypeError, ValueError, OverflowError):
-        raise KinematicsError(
-            "the momenta must be an array of finite numbers, and real if digits are asked for"
-        ) from None
-    if rounded.ndim not in (2, 3) or rounded.shape[-2:] != (6, 4):
-        raise KinematicsError(f"the momenta must have the shape (6, 4) or (points, 6, 4), not {rounded.shape}")
-    repair = repair_momenta(rounded.reshape(-1, 6, 4))
-    for index, cause in sorted(repair.errors.items()):
-        raise KinematicsError(f"point {index + 1}: {cause}")
-    moved = repair.moved.max(initial=0.0)
-    if repair.flipped.any():
-        warnings.warn("all energies are positive: two legs were taken as incoming", PyvjjWarning, stacklevel=3)
-    if digits is None or not len(rounded):
-        points = Points.from_momenta(repair.momenta, Doubles() if digits is None else Balls(digits))
-    else:
-        exact = written.reshape(-1, 6, 4) * np.where(repair.flipped, -1, 1).astype(object)[..., None]
-        refined, moves = zip(*map(refine_momenta, exact, repair.momenta, [digits] * len(exact)), strict=True)
-        points, moved = precise_points(np.array(refined, object), digits), max(moves)
-    if moved > 10.0 ** -(digits or 13):
-        message = f"the momenta were moved by {short_number(moved)} of their size, to be on shell and conserved"
-        warnings.warn(message, PyvjjWarning, stacklevel=3)
-    return points, rounded.ndim == 2

@@ -3,36 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.amplitudes.evaluation.frames import RealPoints, Reals
-from pyvjj.amplitudes.evaluation.partials import evaluate_partials
-from pyvjj.amplitudes.evaluation.precisions import PRECISIONS, Precision
-from pyvjj.amplitudes.infrared.anomalous_dimensions import evolve, partons_of
+from pyvjj.amplitudes.evaluation.frames import Kinematics, Reals
+from pyvjj.amplitudes.evaluation.pipeline import evaluate_partials
+from pyvjj.amplitudes.evaluation.precisions import PRECISIONS, Precision, radii
+from pyvjj.amplitudes.infrared.anomalous_dimensions import evolve
 from pyvjj.amplitudes.process.couplings import check_number
 from pyvjj.amplitudes.process.partial_amplitudes import Partial
-from pyvjj.ancillary.published import ORDERS, PublishedData
+from pyvjj.ancillary.amplitude_data import AmplitudeData
 from pyvjj.errors import InputError
-from pyvjj.support.double_double_arrays import Complexes
+from pyvjj.generating_set import ORDERS
+from pyvjj.support.double_double_arrays import Complexes, to_doubles
 
-DEFAULT_TOLERANCE = 1e-2
+DEFAULT_TOLERANCE = 1e-2  # the paper's δ
 MIN_TOLERANCE = 1e-13  # results are doubles, and their last sums are too
 MAX_TOLERANCE = 0.1  # two meaningless numbers often agree better than that
-ERROR_NF = 5
-_SCALE_RATIO = 1.5
+_SCALE_RATIO = 1.5  # μ'/μ
 _GAIN_OF_BALLS = 1e24  # over double-doubles, at the most
 
-Assessment = Callable[[Complexes, Complexes, RealPoints], Reals]
-"""From the partial remainders and the second evaluation's deviations from them, the error at each point."""
+Assessment = Callable[[Complexes, Complexes, NDArray[np.intp]], Reals]
+"""The error at each of some points: from their partial remainders, the deviations of those, and their indices."""
 
 
 class Evaluation(NamedTuple):
     remainders: Complexes  # [point, partial, order]
-    deviations: Complexes
+    deviations: Complexes  # of a second evaluation from these
     errors: Reals  # infinite where there is no number
     precisions: NDArray[np.int64]  # indices into PRECISIONS
 
@@ -45,9 +44,9 @@ def check_tolerance(tolerance: float) -> float:
 
 @np.errstate(all="ignore")
 def evaluate_with_rescue(
-    data: PublishedData,
+    data: AmplitudeData,
     partials: Sequence[Partial],
-    points: RealPoints,
+    points: Kinematics,
     assess: Assessment,
     *,
     tolerance: float,
@@ -56,10 +55,10 @@ def evaluate_with_rescue(
     """Try the precisions in turn, each on the points whose error is still above the tolerance."""
     shape = len(points), len(partials), len(ORDERS)
     best = Evaluation(
-        np.full(shape, np.nan, complex),
-        np.full(shape, np.nan, complex),
-        np.full(len(points), np.inf),
-        np.full(len(points), precisions[0]),
+        remainders=np.full(shape, np.nan, complex),
+        deviations=np.full(shape, np.nan, complex),
+        errors=np.full(len(points), np.inf),
+        precisions=np.full(len(points), precisions[0]),
     )
     for level in precisions:
         is_open = best.errors > tolerance
@@ -67,24 +66,42 @@ def evaluate_with_rescue(
             is_open &= _within_reach_of_balls(best, tolerance)
         if not is_open.any():
             break
+
         chosen = np.flatnonzero(is_open)
-        first, deviations = _with_deviations(data, partials, points[chosen], PRECISIONS[level])
-        errors = np.maximum(assess(first, deviations, points[chosen]), np.finfo(float).eps)
+        remainders, deviations = _with_deviations(data, partials, points[chosen], PRECISIONS[level])
+        errors = np.maximum(assess(remainders, deviations, chosen), np.finfo(float).eps)
+
         found = np.isfinite(errors)
-        for stored, new in zip(best, (first, deviations, errors, np.full(len(chosen), level)), strict=True):
-            stored[chosen[found]] = new[found]
+        best.remainders[chosen[found]] = remainders[found]
+        best.deviations[chosen[found]] = deviations[found]
+        best.errors[chosen[found]] = errors[found]
+        best.precisions[chosen[found]] = level
     return best
 
 
+def second_evaluation(
+    data: AmplitudeData, partials: Sequence[Partial], points: Kinematics, precision: Precision
+) -> Complexes:
+    """The remainders in another frame, along other paths and at another scale, evolved back: as in eq. (5.4)."""
+    moved = points.with_scale_times(_SCALE_RATIO)
+    remainders = to_doubles(evaluate_partials(data, partials, moved, precision, variant=1))
+    for partons in {partial.amplitude.partons for partial in partials}:
+        members = [partial.amplitude.partons == partons for partial in partials]
+        remainders[:, members] = evolve(partons, remainders[:, members], -2 * np.log(_SCALE_RATIO))
+    return remainders
+
+
 def _with_deviations(
-    data: PublishedData, partials: Sequence[Partial], points: RealPoints, precision: Precision
+    data: AmplitudeData, partials: Sequence[Partial], points: Kinematics, precision: Precision
 ) -> tuple[Complexes, Complexes]:
-    """The remainders, and how far a second evaluation in another frame and at another scale is from them."""
-    first, radii = evaluate_partials(data, partials, points, precision, variant=0)
-    if precision.has_radii:  # a ball knows its own error; the phases keep two errors from cancelling in a sum
-        return first, (radii + abs(first) * np.finfo(float).eps) * np.exp(1j * np.arange(len(partials)))[:, None]
-    second, _ = evaluate_partials(data, partials, replace(points, mu=_SCALE_RATIO * points.mu), precision, variant=1)
-    return first, evolve(partons_of(partials[0].amplitude), second, -2 * np.log(_SCALE_RATIO)) - first
+    """The remainders, rounded to doubles, and how far a second evaluation is from them."""
+    values = evaluate_partials(data, partials, points, precision)
+    first = to_doubles(values)
+    if not precision.has_radii:
+        return first, second_evaluation(data, partials, points, precision) - first
+    # A ball knows its own error. The phases keep two errors from cancelling in a sum.
+    phases = np.exp(1j * np.arange(len(partials)))[:, None]
+    return first, (radii(values) + abs(first) * np.finfo(float).eps) * phases
 
 
 def _within_reach_of_balls(found: Evaluation, tolerance: float) -> NDArray[np.bool_]:
@@ -92,13 +109,3 @@ def _within_reach_of_balls(found: Evaluation, tolerance: float) -> NDArray[np.bo
     trees = abs(found.remainders[..., 0]).max(axis=1)
     noise = abs(found.deviations).max(axis=(1, 2))
     return np.asarray((found.precisions > 0) & (noise < _GAIN_OF_BALLS * tolerance * trees))
-
-
-def by_loop_order(remainders: Complexes, nf_over_nc: float) -> tuple[Complexes, ...]:
-    """The tree, one-loop and two-loop remainders, with their powers of Nf/Nc summed."""
-    return tuple(
-        np.asarray(
-            sum(remainders[..., i] * nf_over_nc**power for i, (order, power) in enumerate(ORDERS) if order == loops)
-        )
-        for loops in range(3)
-    )

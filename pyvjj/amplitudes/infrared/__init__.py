@@ -1,1 +1,1 @@
-"""Renormalisation, infrared poles and scale dependence (the paper's last appendix)."""
+"""Renormalisation, infrared poles, subtraction schemes and scale dependence (appendix C of the paper)."""

@@ -1,4 +1,4 @@
-"""The partonic channels of V + 2 jets (section 2 of the paper), written as text or as PDG codes."""
+"""The partonic channels of V + 2 jets (eqs. (2.1) and (2.2) of the paper), written as text or as PDG codes."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from functools import cached_property
 from numbers import Integral
 
 from pyvjj.errors import InputError
+from pyvjj.generating_set import GLUONS, QUARKS, Partons
 
 GLUON = 21
 _QUARKS = {"d": 1, "u": 2, "s": 3, "c": 4, "b": 5}
@@ -65,6 +66,11 @@ class Channel:
     def gluons(self) -> list[int]:
         """The positions of the gluons."""
         return self._positions(GLUON, GLUON)
+
+    @property
+    def partons(self) -> Partons:
+        """Which of the two amplitudes of eq. (2.17) it is made of."""
+        return GLUONS if self.gluons else QUARKS
 
     @cached_property
     def leptons(self) -> Line:

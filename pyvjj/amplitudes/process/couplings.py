@@ -32,6 +32,11 @@ class Parameters:
     Masses and widths are in the unit of the momenta. `scheme` fixes the Weinberg angle: cos² is MW²/MZ² if it is
     "on-shell", and has M² - iΓM for each M² if it is "complex-mass". `ckm` replaces entries of the unit matrix,
     as in `{"ud": 0.974, "us": 0.225}`.
+
+    >>> import pyvjj
+    >>> parameters = pyvjj.Parameters(mass_w=80.379, ckm={"us": 0.225})
+    >>> parameters.mass_w, parameters.mass_z
+    (80.379, 91.1876)
     """
 
     mass_w: float = 80.385
@@ -82,7 +87,7 @@ def ckm_entry(parameters: Parameters, antiquark: int, quark: int) -> complex:
 def charged_current(
     parameters: Parameters, antiquark: int, quark: int, s56: NDArray[np.float64]
 ) -> NDArray[np.complex128]:
-    """V v_W² P_W(s56), for a left-handed quark line and a left-handed lepton line."""
+    """V v_W² P_W(s56), for a left-handed quark line and a left-handed lepton line: eqs. (2.11) and (2.15)."""
     strength = ckm_entry(parameters, antiquark, quark) / (2 * sin_squared_weinberg(parameters))
     return strength * _propagator(s56, parameters.mass_w, parameters.width_w)
 
@@ -90,13 +95,14 @@ def charged_current(
 def neutral_current(
     parameters: Parameters, quark: int, quark_helicity: int, lepton: int, lepton_helicity: int, s56: NDArray[np.float64]
 ) -> NDArray[np.complex128]:
-    """Q_l Q_q + v_l v_q P_Z(s56): the photon and the Z, between a quark line and a lepton line."""
+    """Q_l Q_q + v_l v_q P_Z(s56): the photon and the Z, between a quark line and a lepton line; eqs. (2.12), (2.13)."""
     photon = charge_in_thirds(quark) * charge_in_thirds(lepton) / 9
     strength = _z_coupling(parameters, quark, quark_helicity) * _z_coupling(parameters, lepton, lepton_helicity)
     return photon + strength * _propagator(s56, parameters.mass_z, parameters.width_z)
 
 
 def _z_coupling(parameters: Parameters, fermion: int, helicity: int) -> complex:
+    """v_f: eq. (2.15)."""
     sin_squared = sin_squared_weinberg(parameters)
     twice_isospin = (-1) ** fermion if helicity < 0 else 0
     sin_twice = 2 * cmath.sqrt(sin_squared * (1 - sin_squared))
@@ -108,4 +114,5 @@ def _pole(mass: float, width: float) -> complex:
 
 
 def _propagator(s56: NDArray[np.float64], mass: float, width: float) -> NDArray[np.complex128]:
+    """P_V, the boson's propagator over the photon's: eq. (2.14)."""
     return np.asarray(s56 / (s56 - _pole(mass, width)), dtype=np.complex128)

@@ -12,14 +12,42 @@ from numpy.typing import NDArray
 
 from pyvjj.amplitudes.process.channels import Channel, Line, charge_in_thirds
 from pyvjj.amplitudes.process.couplings import Parameters, charged_current, neutral_current
+from pyvjj.generating_set import (
+    AMPLITUDES,
+    ANTILEPTON,
+    ANTIQUARK,
+    LEGS,
+    LEPTON,
+    LEPTON_LEGS,
+    PARTON_LEGS,
+    QUARK,
+    GeneratingAmplitude,
+    Partons,
+)
+
+_GENERATING = {(amplitude.partons, amplitude.helicities): amplitude for amplitude in AMPLITUDES}
 
 
 class Partial(NamedTuple):
     """A generating remainder at relabelled momenta: its leg k is the channel's `legs[k]`, counted from 0."""
 
-    amplitude: str
-    legs: tuple[int, ...]
-    conjugate: bool
+    amplitude: GeneratingAmplitude
+    legs: tuple[int, ...] = LEGS
+    conjugate: bool = False  # under parity, eq. (2.10)
+
+    @property
+    def colour_order(self) -> tuple[int, ...]:
+        """The channel's legs that are its partons. The pentagon functions depend on nothing else."""
+        return tuple(self.legs[leg] for leg in PARTON_LEGS)
+
+    @property
+    def basis_legs(self) -> tuple[int, ...]:
+        """The channel's legs at which it evaluates the basis of its space."""
+        return tuple(self.legs[leg] for leg in self.amplitude.basis_legs)
+
+    @property
+    def fermion_legs(self) -> tuple[int, ...]:
+        return tuple(self.legs[leg] for line in self.amplitude.partons.fermion_lines for leg in line)
 
 
 class Emission(NamedTuple):
@@ -40,39 +68,55 @@ class HelicityAmplitude(NamedTuple):
     emissions: tuple[Emission, ...]
 
 
-def generating_remainder(kind: str, helicities: Sequence[int], legs: Sequence[int]) -> Partial:
-    """The partial remainder R_kind(q~, 2, 3, q; l~, l) at these legs, for any helicities that the lines conserve."""
-    conjugate = helicities[0] < 0
-    signs = "".join("p" if (helicity > 0) != conjugate else "m" for helicity in helicities)
-    partons, leptons = tuple(legs[:4]), tuple(legs[4:])
-    if signs[4] == "m":
+def generating_remainder(partons: Partons, helicities: Sequence[int], legs: Sequence[int]) -> Partial:
+    """R_κ(q~, 2, 3, q; l~, l) at these legs, for any helicities that the lines conserve, as one of eq. (2.28)."""
+    colour_order = tuple(legs[leg] for leg in PARTON_LEGS)
+    leptons = tuple(legs[leg] for leg in LEPTON_LEGS)
+
+    # Parity gives the antiquark the helicity +.
+    conjugate = helicities[ANTIQUARK] < 0
+    if conjugate:
+        helicities = [-helicity for helicity in helicities]
+
+    # Exchanging the leptons gives the antilepton the helicity +, as before eq. (2.17).
+    if helicities[ANTILEPTON] < 0:
         leptons = leptons[::-1]
-    if signs[1:3] == "mm":
-        return Partial(kind + "pp", partons[::-1] + leptons[::-1], not conjugate)
-    return Partial(kind + signs[1:3], partons + leptons, conjugate)
+
+    pattern = _signs([helicities[leg] for leg in PARTON_LEGS]) + "+-"
+    if (partons, pattern) in _GENERATING:
+        return Partial(_GENERATING[partons, pattern], colour_order + leptons, conjugate)
+
+    # That leaves two negative gluons. Charge conjugation reverses each line, and parity then makes them positive.
+    pattern = _signs([-helicities[leg] for leg in reversed(PARTON_LEGS)]) + "+-"
+    return Partial(_GENERATING[partons, pattern], colour_order[::-1] + leptons[::-1], not conjugate)
 
 
 @lru_cache(maxsize=1024)
 def decompose(channel: Channel) -> tuple[HelicityAmplitude, ...]:
-    """Every helicity amplitude of a channel that does not vanish at leading colour."""
+    """Every helicity amplitude of a channel that does not vanish at leading colour: eqs. (2.11) to (2.18)."""
     pairings = channel.emissions()
-    if channel.gluons:
+    if channel.gluons:  # eq. (2.18a)
         flows = [(1, pairings[0], gluons) for gluons in (channel.gluons, channel.gluons[::-1])]
-    else:  # the second way to pair identical quarks has Fermi's sign
+    else:  # the second way to pair identical quarks has Fermi's sign: eq. (2.16)
         flows = [(sign, pairing, []) for sign, pairing in zip((1, -1), pairings, strict=False)]
+
     amplitudes = []
     for sign, pairing, gluons in flows:
+        flow = _colour_order(pairing[0], gluons)
         for helicities in _helicities(channel, pairing[0], gluons):
             emissions = tuple(_emission(channel, lines, gluons, helicities) for lines in pairing)
-            text = "".join("+" if helicity > 0 else "-" for helicity in helicities)
-            amplitudes.append(HelicityAmplitude(text, _colour_order(pairing[0], gluons), sign, emissions))
+            amplitudes.append(HelicityAmplitude(_signs(helicities), flow, sign, emissions))
     return tuple(amplitudes)
+
+
+def _signs(helicities: Sequence[int]) -> str:
+    return "".join("+" if helicity > 0 else "-" for helicity in helicities)
 
 
 def coupling(
     channel: Channel, emission: Emission, parameters: Parameters, s56: NDArray[np.float64]
 ) -> NDArray[np.complex128]:
-    """The electroweak factor of an emission, in units of e²."""
+    """The electroweak factor of an emission, in units of e²: eqs. (2.11) to (2.13)."""
     antiquark, quark = (channel.outgoing[leg] for leg in emission.line)
     if channel.is_charged_current:
         return charged_current(parameters, antiquark, quark, s56)
@@ -98,10 +142,11 @@ def _helicities(channel: Channel, lines: Sequence[Line], gluons: Sequence[int]) 
         helicities = dict(zip(gluons, chosen[len(all_lines) :], strict=True))
         for (antifermion, fermion), helicity in zip(all_lines, chosen, strict=False):
             helicities |= {antifermion: -helicity, fermion: helicity}
-        yield [helicities[leg] for leg in range(6)]
+        yield [helicities[leg] for leg in LEGS]
 
 
 def _emission(channel: Channel, lines: Sequence[Line], gluons: Sequence[int], helicities: Sequence[int]) -> Emission:
     legs = (*_colour_order(lines, gluons), *channel.leptons)
-    partial = generating_remainder("gluons" if gluons else "quarks", [helicities[leg] for leg in legs], legs)
-    return Emission(lines[0], helicities[legs[3]], helicities[legs[5]], partial)
+    in_order = [helicities[leg] for leg in legs]
+    partial = generating_remainder(channel.partons, in_order, legs)
+    return Emission(lines[0], in_order[QUARK], in_order[LEPTON], partial)

@@ -11,16 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from pyvjj.amplitudes.evaluation.colour_sum import ColourSum
+from pyvjj.amplitudes.evaluation.colour_sum import ERROR_NF, checked_channel
 from pyvjj.amplitudes.evaluation.frames import Reals
-from pyvjj.amplitudes.evaluation.hard_functions import CHUNK_SIZE, Job, array_chunks, evaluate_chunk, make_job
+from pyvjj.amplitudes.evaluation.jobs import CHUNK_SIZE, Job, array_chunks, make_job
 from pyvjj.amplitudes.evaluation.precisions import PRECISIONS
 from pyvjj.amplitudes.evaluation.records import HARD_ORDERS, OK, result_of
-from pyvjj.amplitudes.evaluation.rescue import DEFAULT_TOLERANCE, ERROR_NF, MIN_TOLERANCE
+from pyvjj.amplitudes.evaluation.rescue import DEFAULT_TOLERANCE, MIN_TOLERANCE
 from pyvjj.amplitudes.evaluation.scales import read_scale
 from pyvjj.amplitudes.evaluation.screening import EventChunk
+from pyvjj.amplitudes.evaluation.stages import evaluate_events
 from pyvjj.amplitudes.events.samples import generate_points
-from pyvjj.amplitudes.process.channels import parse_channel
 from pyvjj.amplitudes.process.couplings import Parameters
 from pyvjj.errors import InputError, LimitError
 from pyvjj.kinematics.phase_space import Cuts
@@ -101,7 +101,7 @@ def study_stability(
     momenta = generate_points(channel, count, seed=seed, cuts=cuts, near_limits=near_limits, parameters=parameters)
     scales, scale_legs = read_scale(mu, count)
     job = make_job(data, parameters, tolerance, rescue, scale_legs)
-    parsed = ColourSum(parse_channel(channel), job.parameters).channel
+    parsed = checked_channel(channel, job.parameters)
     results = map_chunks(partial(_compare, job), array_chunks(momenta, scales, parsed.codes), jobs=jobs, client=client)
     comparisons = tqdm(results, total=-(-count // CHUNK_SIZE), unit=" chunks", disable=None, delay=1)
     return Study(str(parsed), np.concatenate(list(comparisons)), job.tolerance)
@@ -109,9 +109,9 @@ def study_stability(
 
 def _compare(job: Job, chunk: EventChunk) -> NDArray[np.void]:
     """The reference starts in double-doubles, at a scale of its own: so even a rescued result meets other integrals."""
-    rows = evaluate_chunk(job, chunk).rows
+    rows = evaluate_events(job, chunk).rows
     exact = replace(job, tolerance=max(MIN_TOLERANCE, _REFERENCE_MARGIN * job.tolerance), precisions=(1, 2), detour=0.6)
-    reference = evaluate_chunk(exact, chunk).rows
+    reference = evaluate_events(exact, chunk).rows
     comparison = np.empty(len(rows), _COMPARISON)
     comparison["true_error"] = np.where(
         reference["status"] == OK, abs(_two_loop(rows) / _two_loop(reference) - 1), np.nan

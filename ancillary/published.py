@@ -34,7 +34,6 @@ if TYPE_CHECKING:
 DIMENSIONS = {space.name: space.dimension for space in generating_set.SPACES}
 SPACES = tuple(DIMENSIONS)
 SPACE_OF = {amplitude.name: amplitude.space.name for amplitude in generating_set.AMPLITUDES}
-BASIS_SWAP = "132456"
 ORDERS = generating_set.ORDERS
 _COMPILER = ("pyvjj.parsers", "pyvjj.symbolic", "pyvjj.engine")
 
@@ -42,8 +41,8 @@ _COMPILER = ("pyvjj.parsers", "pyvjj.symbolic", "pyvjj.engine")
 class PublishedData:
     """The published bases, matrices and monomials. Each is found, checked and read when it is first asked for."""
 
-    def __init__(self, folder: FilePath | None = None, *, verify_checksums: bool = True) -> None:
-        self._locator = Locator(folder)
+    def __init__(self, folder: FilePath | None = None, *, verify_checksums: bool = True, download: bool = True) -> None:
+        self._locator = Locator(folder, download=download)
         self._verify_checksums = verify_checksums
         self._folders: dict[tuple[str, Part], Path] = {}
         self._keys: dict[tuple[str, Part], str] = {}

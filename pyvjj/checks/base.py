@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from pyvjj.ancillary.amplitude_data import AmplitudeData
 from pyvjj.ancillary.published import PublishedData
 
 # proof: exact, with nothing left to chance. sample: exact at random points. numerical: agreement to some digits.
@@ -18,8 +19,17 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Check:
-    """A check that raises MissingDataError is reported as skipped."""
+    """It runs on the amplitudes in use: ours, or the published ones that `--data` names."""
 
     name: str  # lower case, with hyphens
+    evidence: Evidence
+    run: Callable[[AmplitudeData], Outcome]
+
+
+@dataclass(frozen=True)
+class PublishedCheck:
+    """It is about the published files, and does not apply where those are not at hand."""
+
+    name: str
     evidence: Evidence
     run: Callable[[PublishedData], Outcome]

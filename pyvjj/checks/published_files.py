@@ -1,18 +1,18 @@
-"""The files in use are the published ones."""
+"""The published files that are at hand are intact."""
 
 import os
 
 from pyvjj.ancillary.checksums import PARTS, file_names
 from pyvjj.ancillary.locate import file_is_intact
 from pyvjj.ancillary.published import SPACES, PublishedData
-from pyvjj.checks.base import Check, Outcome
+from pyvjj.checks.base import Outcome, PublishedCheck
 from pyvjj.errors import MissingDataError
 
 _NAMED_FAULTS = 10
 
 
 def check_published_files(data: PublishedData) -> Outcome:
-    """A gap in a folder is a failure. A part that is nowhere to be found is a skip."""
+    """A gap in a folder is a failure. A part that is nowhere to be found leaves nothing to judge."""
     intact, faults = 0, []
     missing: MissingDataError | None = None
     for space in SPACES:
@@ -35,4 +35,4 @@ def check_published_files(data: PublishedData) -> Outcome:
     return Outcome(True, f"{intact} files have the published checksums")
 
 
-CHECKS = (Check("published-files", "proof", check_published_files),)
+CHECKS = (PublishedCheck("published-files", "proof", check_published_files),)

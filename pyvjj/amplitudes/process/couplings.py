@@ -6,6 +6,7 @@ import cmath
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from numbers import Complex, Real
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,7 +69,7 @@ def sin_squared_weinberg(parameters: Parameters) -> complex:
     """sin²θ_w. The paper's section 2.2 misprints cos²θ_w as MW/MZ; its tables use the squares."""
     if parameters.scheme == "on-shell":
         return 1 - (parameters.mass_w / parameters.mass_z) ** 2
-    return 1 - _pole(parameters.mass_w, parameters.width_w) / _pole(parameters.mass_z, parameters.width_z)
+    return 1 - boson_pole(True, parameters) / boson_pole(False, parameters)
 
 
 def ckm_entry(parameters: Parameters, antiquark: int, quark: int) -> complex:
@@ -84,21 +85,37 @@ def ckm_entry(parameters: Parameters, antiquark: int, quark: int) -> complex:
     return value if quark == up else value.conjugate()
 
 
-def charged_current(
-    parameters: Parameters, antiquark: int, quark: int, s56: NDArray[np.float64]
-) -> NDArray[np.complex128]:
-    """V v_W² P_W(s56), for a left-handed quark line and a left-handed lepton line: eqs. (2.11) and (2.15)."""
-    strength = ckm_entry(parameters, antiquark, quark) / (2 * sin_squared_weinberg(parameters))
-    return strength * _propagator(s56, parameters.mass_w, parameters.width_w)
+class Coupling(NamedTuple):
+    """The electroweak factor of an emission, in units of e²: `photon` + `boson` times P_V(s56)."""
+
+    photon: float
+    boson: complex
+
+
+def charged_current(parameters: Parameters, antiquark: int, quark: int) -> Coupling:
+    """V v_W² P_W, for a left-handed quark line and a left-handed lepton line: eqs. (2.11) and (2.15)."""
+    return Coupling(0.0, ckm_entry(parameters, antiquark, quark) / (2 * sin_squared_weinberg(parameters)))
 
 
 def neutral_current(
-    parameters: Parameters, quark: int, quark_helicity: int, lepton: int, lepton_helicity: int, s56: NDArray[np.float64]
-) -> NDArray[np.complex128]:
-    """Q_l Q_q + v_l v_q P_Z(s56): the photon and the Z, between a quark line and a lepton line; eqs. (2.12), (2.13)."""
+    parameters: Parameters, quark: int, quark_helicity: int, lepton: int, lepton_helicity: int
+) -> Coupling:
+    """Q_l Q_q + v_l v_q P_Z, the photon and the Z between a quark line and a lepton line: eqs. (2.12) and (2.13)."""
     photon = charge_in_thirds(quark) * charge_in_thirds(lepton) / 9
-    strength = _z_coupling(parameters, quark, quark_helicity) * _z_coupling(parameters, lepton, lepton_helicity)
-    return photon + strength * _propagator(s56, parameters.mass_z, parameters.width_z)
+    boson = _z_coupling(parameters, quark, quark_helicity) * _z_coupling(parameters, lepton, lepton_helicity)
+    return Coupling(photon, boson)
+
+
+def boson_pole(is_charged_current: bool, parameters: Parameters) -> complex:
+    """M² - iΓM, of the W or the Z."""
+    if is_charged_current:
+        return complex(parameters.mass_w**2, -parameters.mass_w * parameters.width_w)
+    return complex(parameters.mass_z**2, -parameters.mass_z * parameters.width_z)
+
+
+def propagator_ratio(s56: NDArray[np.float64], pole: complex) -> NDArray[np.complex128]:
+    """P_V, the boson's propagator over the photon's: eq. (2.14)."""
+    return np.asarray(s56 / (s56 - pole), dtype=np.complex128)
 
 
 def _z_coupling(parameters: Parameters, fermion: int, helicity: int) -> complex:
@@ -107,12 +124,3 @@ def _z_coupling(parameters: Parameters, fermion: int, helicity: int) -> complex:
     twice_isospin = (-1) ** fermion if helicity < 0 else 0
     sin_twice = 2 * cmath.sqrt(sin_squared * (1 - sin_squared))
     return (twice_isospin - 2 * charge_in_thirds(fermion) / 3 * sin_squared) / sin_twice
-
-
-def _pole(mass: float, width: float) -> complex:
-    return complex(mass**2, -mass * width)
-
-
-def _propagator(s56: NDArray[np.float64], mass: float, width: float) -> NDArray[np.complex128]:
-    """P_V, the boson's propagator over the photon's: eq. (2.14)."""
-    return np.asarray(s56 / (s56 - _pole(mass, width)), dtype=np.complex128)

@@ -11,7 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.amplitudes.process.channels import Channel, Line, charge_in_thirds
-from pyvjj.amplitudes.process.couplings import Parameters, charged_current, neutral_current
+from pyvjj.amplitudes.process.couplings import (
+    Coupling,
+    Parameters,
+    boson_pole,
+    charged_current,
+    neutral_current,
+    propagator_ratio,
+)
 from pyvjj.generating_set import (
     AMPLITUDES,
     ANTILEPTON,
@@ -113,15 +120,21 @@ def _signs(helicities: Sequence[int]) -> str:
     return "".join("+" if helicity > 0 else "-" for helicity in helicities)
 
 
+def coupling_terms(channel: Channel, emission: Emission, parameters: Parameters) -> Coupling:
+    """The constants in the electroweak factor of an emission: eqs. (2.11) to (2.13)."""
+    antiquark, quark = (channel.outgoing[leg] for leg in emission.line)
+    if channel.is_charged_current:
+        return charged_current(parameters, antiquark, quark)
+    _, lepton = (channel.outgoing[leg] for leg in channel.leptons)
+    return neutral_current(parameters, quark, emission.quark_helicity, lepton, emission.lepton_helicity)
+
+
 def coupling(
     channel: Channel, emission: Emission, parameters: Parameters, s56: NDArray[np.float64]
 ) -> NDArray[np.complex128]:
-    """The electroweak factor of an emission, in units of e²: eqs. (2.11) to (2.13)."""
-    antiquark, quark = (channel.outgoing[leg] for leg in emission.line)
-    if channel.is_charged_current:
-        return charged_current(parameters, antiquark, quark, s56)
-    lepton = channel.outgoing[channel.leptons[1]]
-    return neutral_current(parameters, quark, emission.quark_helicity, lepton, emission.lepton_helicity, s56)
+    """The electroweak factor of an emission, in units of e²."""
+    photon, boson = coupling_terms(channel, emission, parameters)
+    return photon + boson * propagator_ratio(s56, boson_pole(channel.is_charged_current, parameters))
 
 
 def _colour_order(lines: Sequence[Line], gluons: Sequence[int]) -> tuple[int, ...]:

@@ -1,4 +1,4 @@
-"""MadGraph5_aMC@NLO and Pythia 8 as a user runs them, from a conda prefix. Finished steps are kept in the work folder."""
+"""MadGraph5_aMC@NLO and Pythia 8 as a user runs them, from a conda prefix. Finished steps are kept."""
 
 import json
 import os
@@ -69,7 +69,7 @@ class Tree:
     divisor: int  # MadGraph's average over the beams, times its symmetry factor
 
     def evaluate(self, momenta):
-        """|M|² summed over helicities and colours for [point, leg, 4] with positive energies, and the seconds for one."""
+        """|M|² summed over helicities and colours for [point, leg, 4] with E > 0, and the seconds for one."""
         if not (self.folder / "trees").exists():
             (self.folder / "trees.f90").write_text(DRIVER)
             flags = ["-O2", "-w", "-ffixed-line-length-132", "-L../../lib", "-ldhelas", "-lmodel"]

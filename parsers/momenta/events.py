@@ -22,7 +22,8 @@ class Events:
     weights: NDArray[np.float64] | None  # [event], where the file has them; nan if one cannot be read
     alpha_s: NDArray[np.float64]  # [event]; nan where the file has none
     mur: NDArray[np.float64]  # [event]: the renormalisation scale; nan where the file has none
-    skipped: NDArray[np.bool_]  # [event]: whole, but of another multiplicity; it is among the `errors`
+    other_legs: NDArray[np.int64]  # [event]: of a whole one of another multiplicity, which is in `errors`; else 0
+    mapped: NDArray[np.bool_]  # [event]: its masses were mapped to zero
 
     def __len__(self) -> int:
         return len(self.momenta)
@@ -64,7 +65,7 @@ def _events(chunk: Chunk, has_codes: bool) -> Events:
     momenta[list(faults)] = np.nan
 
     count, legs, _ = momenta.shape
-    codes, skipped = np.zeros((count, legs), dtype=np.int64), np.zeros(count, dtype=bool)
+    codes, other_legs = np.zeros((count, legs), dtype=np.int64), np.zeros(count, dtype=np.int64)
     scales = np.full(count, np.nan)
     has_scales = has_weights = has_codes
     for index, record in enumerate(chunk.records):
@@ -75,7 +76,8 @@ def _events(chunk: Chunk, has_codes: bool) -> Events:
             scales[index], has_scales = record.scale, True
         if record.codes and index not in faults:
             codes[index] = record.codes
-        skipped[index] = record.codes is not None and len(record.codes) != legs
+        if record.codes and len(record.codes) != legs:
+            other_legs[index] = len(record.codes)
 
     weights, alpha_s, mur = np.array([record.details for record in chunk.records] or [Details()] * count).T
     return Events(
@@ -87,7 +89,8 @@ def _events(chunk: Chunk, has_codes: bool) -> Events:
         weights=weights if has_weights else None,
         alpha_s=np.where((alpha_s > 0) & (alpha_s < np.inf), alpha_s, np.nan),  # generators write -1 for none
         mur=np.where(mur > 0, mur, np.nan),
-        skipped=skipped,
+        other_legs=other_legs,
+        mapped=chunk.mapped,
     )
 
 

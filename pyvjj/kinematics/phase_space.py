@@ -27,7 +27,14 @@ class Cuts:
     """The collider and its cuts, in GeV. The defaults are LHC-like.
 
     `energy` is 13000 for two partons, and otherwise the mass of the Z. `y_cut`, the least Durham distance of two
-    final particles, is the only cut where a beam is a lepton.
+    final particles, is the only cut where a beam is a lepton. `jet_separation` is the least ΔR of the two jets.
+
+    >>> import pyvjj
+    >>> cuts = pyvjj.Cuts(jet_pt=50, lepton_rapidity=2.4)
+    >>> momenta = pyvjj.generate_points("g g -> d~ d e+ e-", 100, cuts=cuts)
+    >>> jets = momenta[:, 2:4]
+    >>> bool((jets[..., 1] ** 2 + jets[..., 2] ** 2).min() >= 50**2)
+    True
     """
 
     energy: float | None = None

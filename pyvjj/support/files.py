@@ -1,13 +1,20 @@
 """Atomic output: a file holds either its old content or the whole of the new."""
 
+from __future__ import annotations
+
 import contextlib
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO
 
 from pyvjj.errors import InputError
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 
 @contextlib.contextmanager
@@ -35,6 +42,16 @@ def atomic_output(path: str | os.PathLike[str]) -> Iterator[Path]:
 def write_bytes(path: str | os.PathLike[str], content: bytes) -> None:
     with atomic_output(path) as temporary:
         temporary.write_bytes(content)
+
+
+def write_array(
+    file: BinaryIO, dtype: np.dtype[np.generic], shape: tuple[int, ...], blocks: Iterable[NDArray[np.generic]]
+) -> None:
+    """A .npy file, block by block."""
+    from numpy.lib import format as npy  # the commands' help loads this module, and must not load numpy
+
+    npy.write_array_header_1_0(file, {"descr": npy.dtype_to_descr(dtype), "fortran_order": False, "shape": shape})
+    file.writelines(block.tobytes() for block in blocks)
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:

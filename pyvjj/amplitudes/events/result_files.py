@@ -1,214 +1,131 @@
-"""Files of hard functions, one row for each event: JSON, a numpy array or a text table. All are written as streams."""
+"""Files of hard functions, a row for each event: JSON, a numpy array or a table. All are written as streams."""
 
 from __future__ import annotations
 
 import json
 import math
-import os
-import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.amplitudes.evaluation.records import (
-    BAD,
-    COEFFICIENTS,
-    HARD_ORDERS,
-    RECORD,
-    STATUSES,
-    UNSTABLE,
-    HardResult,
-    Records,
-    result_of,
-)
+from pyvjj.amplitudes.evaluation.records import COEFFICIENTS, OK, RECORD, STATUSES
+from pyvjj.amplitudes.events import reweighted_files
+from pyvjj.amplitudes.events.reports import Batch, Report, variation_suffix
+from pyvjj.amplitudes.events.stored_results import FORMAT, KEYS, SEPARATORS, SUFFIXES, VERSION
+from pyvjj.amplitudes.events.stored_results import read_hard_results as read_hard_results
+from pyvjj.amplitudes.events.summaries import Summary
 from pyvjj.amplitudes.process.channels import Channel
-from pyvjj.errors import InputError, ParseError
-from pyvjj.support.files import atomic_output
+from pyvjj.errors import InputError
+from pyvjj.support.files import atomic_output, write_array
 
-FORMAT, VERSION = "pyvjj-hard", 1
 _MARK = f"{FORMAT}, version {VERSION}"
-_KEYS = tuple(f"{loops},{power}" for loops, power in HARD_ORDERS)
-_NUMBERS = ("born", "error", "mu", "digits")
-_COLUMNS = ("event", *COEFFICIENTS, *_NUMBERS, "status")
-_SEPARATORS = {".txt": " ", ".dat": " ", ".tsv": "\t", ".csv": ","}
-SUFFIXES = (".npy", ".json", *_SEPARATORS)
-
-
-@dataclass(frozen=True)
-class Report:
-    """A finished run. With `alpha_s`, each row also has the sum of its coefficients."""
-
-    chunks: Iterable[Records]
-    count: int
-    settings: dict[str, Any]
-    alpha_s: float | None = None
-    nf: float = 5
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        return _COLUMNS + ("total",) * (self.alpha_s is not None)
-
-    @property
-    def description(self) -> dict[str, Any]:
-        return self.settings | ({} if self.alpha_s is None else {"alpha_s": self.alpha_s, "nf": self.nf})
-
-    @property
-    def dtype(self) -> np.dtype[np.void]:
-        # The title of the first field is the only place in a .npy file that can hold the format's version.
-        total = [("total", "<f8")] * (self.alpha_s is not None)
-        return np.dtype([((_MARK, "event"), "<i8"), *RECORD.descr, *total])
-
-    def status_counts(self) -> dict[str, int]:
-        counts = sum(np.bincount(rows["status"], minlength=len(STATUSES)) for rows, _ in self.chunks)
-        return dict(zip(STATUSES, np.asarray(counts).tolist(), strict=True))
-
-    def tables(self) -> Iterator[tuple[NDArray[np.void], dict[int, str]]]:
-        start = 1
-        for rows, problems in self.chunks:
-            table = np.empty(len(rows), self.dtype)
-            table["event"] = np.arange(start, start + len(rows))
-            for name in RECORD.names or ():
-                table[name] = rows[name]
-            if self.alpha_s is not None:
-                table["total"] = result_of(rows, {}).total(self.alpha_s, nf=self.nf)
-            start += len(rows)
-            yield table, problems
 
 
 def check_output(path: Path, source: Path) -> None:
     """Refuse before the work what would fail after it, or would overwrite the events."""
-    _check_suffix(path)
+    if path.suffix.lower() not in SUFFIXES and not reweighted_files.is_les_houches_name(path):
+        suffixes = ", ".join((*SUFFIXES, *reweighted_files.SUFFIXES))
+        raise InputError(f"{path}: the name of a result file ends in one of {suffixes}")
     if path.is_dir():
         raise InputError(f"{path}: cannot be written: it is a folder")
     if path.exists() and source.exists() and path.samefile(source):
         raise InputError(f"{path}: is the file of the events; choose another for the results")
 
 
-def _check_suffix(path: Path) -> None:
-    if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"{path}: the name of a result file ends in one of {', '.join(SUFFIXES)}")
-
-
-def write_results(path: Path, report: Report) -> None:
+def write_results(path: Path, report: Report, summary: Summary) -> None:
+    if reweighted_files.is_les_houches_name(path):
+        reweighted_files.write_reweighted(path, report)
+        return
     suffix = path.suffix.lower()
     with atomic_output(path) as temporary, temporary.open("wb") as file:
         if suffix == ".npy":
-            write_array(file, report.dtype, (report.count,), (table for table, _ in report.tables()))
+            tables = (_table(report, batch) for batch in report)
+            write_array(file, _row_type(report), (report.count,), tables)
+            return
+        if suffix == ".json":
+            pieces = json_pieces(report, summary)
         else:
-            pieces = json_pieces(report) if suffix == ".json" else table_pieces(report, _SEPARATORS[suffix])
-            file.writelines(piece.encode("utf-8", "backslashreplace") for piece in pieces)
+            pieces = table_pieces(report, summary, SEPARATORS[suffix])
+        file.writelines(piece.encode("utf-8", "backslashreplace") for piece in pieces)
 
 
-def json_pieces(report: Report) -> Iterator[str]:
+def json_pieces(report: Report, summary: Summary) -> Iterator[str]:
     """One JSON object, piece by piece."""
     head = json.dumps({"format": FORMAT, "version": VERSION, "settings": report.description})
     yield head[:-1] + ', "results": ['
-    comma = ""
-    for table, problems in report.tables():
-        entries = (_json_entry(row, problems.get(index)) for index, row in enumerate(table))
-        yield comma + ",".join("\n" + json.dumps(entry, allow_nan=False) for entry in entries)
-        comma = ","
-    yield "\n]}\n"
+    for batch in report:
+        rows = enumerate(_table(report, batch))
+        entries = (_json_entry(row, batch.problems.get(index), report.scale_factors) for index, row in rows)
+        yield "," * (batch.first > 0) + ",".join("\n" + json.dumps(entry, allow_nan=False) for entry in entries)
+    yield f'\n], "summary": {json.dumps(summary.as_json(), allow_nan=False)}}}\n'
 
 
-def table_pieces(report: Report, separator: str = " ") -> Iterator[str]:
+def table_pieces(report: Report, summary: Summary, separator: str = " ") -> Iterator[str]:
     """A table that `numpy.loadtxt` reads: the words are in comments."""
+    columns = [name for name in _row_type(report).names or () if name != "channel"]
     yield f"# {_MARK}\n# {json.dumps(report.description)}\n"
     yield f"# status: {', '.join(f'{code} {status}' for code, status in enumerate(STATUSES))}\n"
-    yield ("# " if separator == " " else "") + separator.join(report.columns) + "\n"
-    for table, problems in report.tables():
-        rows = table[list(report.columns)].tolist()
-        yield "".join(
-            separator.join(map(repr, row)) + _remark(int(status), problems.get(index)) + "\n"
-            for index, (row, status) in enumerate(zip(rows, table["status"], strict=True))
-        )
+    yield ("# " if separator == " " else "") + separator.join(columns) + "\n"
+    for batch in report:
+        table = _table(report, batch)
+        for index, (row, status) in enumerate(zip(table[columns].tolist(), table["status"].tolist(), strict=True)):
+            yield separator.join(map(repr, row)) + _remark(status, batch.problems.get(index)) + "\n"
+    if report.count > 1:
+        lines = [f"{report.count} events: {summary.statuses}", *summary.lines()]
+        yield "".join(f"# {line.replace('±', '+-')}\n" for line in lines)  # in any encoding
 
 
-def read_hard_results(path: str | os.PathLike[str]) -> HardResult:
-    """Read a file that `pyvjj hard --out` wrote. A .npy file marks its bad events, but does not hold their causes."""
-    path = Path(path)
-    _check_suffix(path)
-    try:
-        if path.suffix.lower() == ".npy":
-            table = np.load(path, allow_pickle=False)
-            _check_mark(path, table.dtype.fields["event"][2])
-            return result_of(table, {})
-        with path.open(encoding="utf-8-sig") as file:
-            return _read_json(path, file) if path.suffix.lower() == ".json" else _read_table(path, file)
-    except InputError:
-        raise
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
-    except (ValueError, LookupError, TypeError, AttributeError, EOFError, RecursionError, OverflowError) as error:
-        raise ParseError("is damaged, or is no result of pyvjj hard", str(path)) from error
+def _row_type(report: Report) -> np.dtype[np.void]:
+    """The columns of version 1 keep their places."""
+    sums = ["total"] * report.has_alpha_s
+    couplings = ["alpha_s"] * report.has_alpha_s
+    names = [*sums, "born_full", "weight", *couplings]
+    for factor in report.scale_factors:
+        names += [name + variation_suffix(factor) for name in (*COEFFICIENTS, *couplings, *sums)]
+    # The title of the first field is the only place in a .npy file that can hold the format's version.
+    return np.dtype([((_MARK, "event"), "<i8"), *RECORD.descr, *((name, "<f8") for name in names)])
 
 
-def write_array(file: BinaryIO, dtype: np.dtype[Any], shape: tuple[int, ...], blocks: Iterable[NDArray[Any]]) -> None:
-    """A .npy file, block by block."""
-    header = {"descr": np.lib.format.dtype_to_descr(dtype), "fortran_order": False, "shape": shape}
-    np.lib.format.write_array_header_1_0(file, header)
-    file.writelines(block.tobytes() for block in blocks)
+def _table(report: Report, batch: Batch) -> NDArray[np.void]:
+    table = np.empty(len(batch.rows), _row_type(report))
+    table["event"] = batch.first + 1 + np.arange(len(table))
+    table["weight"] = batch.context["weight"]
+    for name in (*(RECORD.names or ()), "born_full"):
+        table[name] = batch.rows[name]
+    for scale, suffix in enumerate(["", *map(variation_suffix, report.scale_factors)]):
+        for order, name in enumerate(COEFFICIENTS):
+            table[name + suffix] = batch.coefficients[:, scale, order]
+        if report.has_alpha_s:
+            table["alpha_s" + suffix], table["total" + suffix] = batch.alpha_s[:, scale], batch.totals[:, scale]
+    return table
 
 
-def _json_entry(row: Any, problem: str | None) -> dict[str, Any]:
-    def number(name: str) -> float | None:
-        return row[name].item() if math.isfinite(row[name]) else None
+def _json_entry(row: np.void, problem: str | None, scale_factors: tuple[float, ...]) -> dict[str, object]:
+    columns = row.dtype.names or ()
 
-    entry: dict[str, Any] = {
+    def numbers(names: tuple[str, ...], suffix: str = "") -> dict[str, float | None]:
+        values = {name: row[name + suffix].item() for name in names if name + suffix in columns}
+        return {name: value if math.isfinite(value) else None for name, value in values.items()}
+
+    def hard_function(suffix: str = "") -> dict[str, object]:
+        coefficients = dict(zip(KEYS, numbers(COEFFICIENTS, suffix).values(), strict=True))
+        return {"H": coefficients, **numbers(("total", "alpha_s"), suffix)}
+
+    entry: dict[str, object] = {
         "event": int(row["event"]),
         "channel": str(Channel(tuple(row["channel"].tolist()))) if row["channel"].all() else None,
-        "H": {key: number(name) for key, name in zip(_KEYS, COEFFICIENTS, strict=True)},
-        **{name: number(name) for name in ("total", *_NUMBERS) if name in row.dtype.names},
+        **hard_function(),
+        **numbers(("born", "born_full", "error", "mu", "digits", "weight")),
         "status": STATUSES[row["status"]],
     }
+    if scale_factors:
+        entry["variations"] = [{"factor": factor, **hard_function(variation_suffix(factor))} for factor in scale_factors]
     return entry if problem is None else entry | {"problem": problem}
 
 
 def _remark(status: int, problem: str | None) -> str:
-    if status == BAD:
-        return " # bad: " + " ".join((problem or "").split())
-    return " # unstable" if status == UNSTABLE else ""
-
-
-def _check_mark(path: Path, mark: str) -> None:
-    found = re.fullmatch(rf"{FORMAT}, version (\d{{1,9}})", mark)
-    if found is None:
-        raise ParseError("is no result of pyvjj hard", str(path))
-    if int(found[1]) > VERSION:
-        raise InputError(f"{path}: has version {found[1]} of its format, and needs a newer pyvjj than this one")
-
-
-def _read_json(path: Path, file: Any) -> HardResult:
-    content = json.load(file)
-    _check_mark(path, f"{content['format']}, version {content['version']}")
-    entries = content["results"]
-    rows = np.zeros(len(entries), RECORD)
-    for key, name in zip(_KEYS, COEFFICIENTS, strict=True):
-        rows[name] = np.array([entry["H"][key] for entry in entries], float)
-    for name in _NUMBERS:
-        rows[name] = np.array([entry[name] for entry in entries], float)
-    rows["status"] = [STATUSES.index(entry["status"]) for entry in entries]
-    rows["error"][(rows["status"] == UNSTABLE) & np.isnan(rows["error"])] = np.inf  # JSON has no infinity
-    return result_of(rows, {index: entry["problem"] for index, entry in enumerate(entries) if "problem" in entry})
-
-
-def _read_table(path: Path, file: Any) -> HardResult:
-    _check_mark(path, file.readline().strip("# \n"))
-    problems: dict[int, str] = {}
-
-    def rows() -> Iterator[list[float]]:
-        for index, line in enumerate(line for line in file if line[0].isdigit()):
-            numbers, _, problem = line.partition(" # bad: ")
-            if problem:
-                problems[index] = problem.strip()
-            yield [float(cell) for cell in numbers.partition("#")[0].replace(",", " ").split()[: len(_COLUMNS)]]
-
-    values = np.fromiter(rows(), np.dtype((float, len(_COLUMNS))))
-    records = np.zeros(len(values), RECORD)
-    for column, name in enumerate(_COLUMNS[1:], 1):
-        records[name] = values[:, column]
-    return result_of(records, problems)
+    if status == OK:
+        return ""
+    return f" # {STATUSES[status]}" + (": " + " ".join(problem.split()) if problem else "")

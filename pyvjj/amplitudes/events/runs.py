@@ -1,60 +1,136 @@
-"""A run over an event file: chunk by chunk into a checkpoint, from which the output is made, and a run resumes."""
+"""A run over an event file: chunk by chunk into a checkpoint, from which it resumes."""
 
 from __future__ import annotations
 
 import contextlib
 import dataclasses
+import itertools
+import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import IO
 
 import numpy as np
+from numpy.typing import NDArray
 from tqdm import tqdm
 
-from pyvjj.amplitudes.evaluation.hard_functions import Job, evaluate_chunk, report_faults
-from pyvjj.amplitudes.evaluation.records import UNSTABLE, Records
+from pyvjj.amplitudes.evaluation.jobs import Job
+from pyvjj.amplitudes.evaluation.records import Records
 from pyvjj.amplitudes.evaluation.screening import EventChunk
-from pyvjj.amplitudes.events.checkpoints import Checkpoint, open_checkpoint
-from pyvjj.amplitudes.events.event_files import EventFile
-from pyvjj.errors import PyvjjWarning
+from pyvjj.amplitudes.evaluation.stages import evaluate_events
+from pyvjj.amplitudes.events.checkpoints import ADVICE, Checkpoint, RunKey, open_checkpoint
+from pyvjj.amplitudes.events.event_files import CONTEXT, EventFile, FileChunk
+from pyvjj.amplitudes.infrared.schemes import DEFAULT_SUBTRACTION
+from pyvjj.errors import InputError, PyvjjWarning
 from pyvjj.support.cache import content_key
+from pyvjj.support.clusters import Client
 from pyvjj.support.parallel import map_chunks
 
-_LISTED_PROBLEMS = 20
+Settings = dict[str, object]
 
 
-def settings_of(job: Job) -> dict[str, Any]:
-    """What decides the results, apart from the events."""
+@dataclass(frozen=True)
+class Run:
+    """A finished run. Iterating gives the records of each chunk and its CONTEXT, as often as needed."""
+
+    job: Job
+    file: EventFile
+    checkpoint: Checkpoint
+    contexts: IO[bytes]
+
+    def __iter__(self) -> Iterator[tuple[Records, NDArray[np.void]]]:
+        start = 0
+        for records in self.checkpoint:
+            size = len(records.rows) * CONTEXT.itemsize
+            self.contexts.seek(start)
+            yield records, np.frombuffer(self.contexts.read(size), CONTEXT)
+            start += size
+
+
+def settings_of(job: Job) -> Settings:
+    """What decides the results, apart from the events and their scales."""
+    return _first_settings(job) | {"subtraction": job.subtraction, "scale_factors": list(job.scale_factors)}
+
+
+@contextlib.contextmanager
+def run_events(
+    job: Job,
+    file: EventFile,
+    out: Path | None,
+    *,
+    check: Callable[[FileChunk], None] = lambda chunk: None,
+    restart: bool = False,
+    jobs: int = 1,
+    client: Client | None = None,
+) -> Iterator[Run]:
+    """Evaluate all the events. The checkpoint stays beside `out` unless the block succeeds.
+
+    `check` sees each chunk before it is evaluated, and may refuse the run.
+    """
+    path = None if out is None else out.with_name(out.name + ".checkpoint")
+    with open_checkpoint(path, _run_key(job), restart=restart) as checkpoint, tempfile.TemporaryFile() as contexts:
+
+        def read() -> Iterator[FileChunk]:
+            for chunk in file:
+                check(chunk)
+                contexts.write(chunk.context.tobytes())
+                yield chunk
+
+        waiting = _after_the_finished(checkpoint, read())
+        if checkpoint.count:
+            warnings.warn(f"resuming from {path} after {checkpoint.count} events", PyvjjWarning, stacklevel=3)
+        chunks = (chunk.events for chunk in waiting)
+        results = map_chunks(partial(_evaluate_keyed, job), chunks, jobs=jobs, client=client)
+        with tqdm(initial=checkpoint.count, unit=" events", disable=None, delay=1) as bar, contextlib.closing(results):
+            for key, records in results:
+                checkpoint.append(key, records)
+                bar.total = file.expected_count
+                bar.update(len(records.rows))
+
+        if all(len(records.problems) == len(records.rows) for records in checkpoint):
+            checkpoint.count = 0  # nothing was computed, so no file is left if the block fails
+        yield Run(job, file, checkpoint, contexts)
+
+
+def _after_the_finished(checkpoint: Checkpoint, chunks: Iterator[FileChunk]) -> Iterator[FileChunk]:
+    """Pass the chunks that the checkpoint holds, and refuse to go on if their events have changed."""
+    for number, key in enumerate(checkpoint.input_keys()):
+        chunk = next(chunks, None)
+        if chunk is not None and key == _input_key(chunk.events):
+            continue
+        if chunk is None or key != _input_key(_as_version_1_read(chunk)):
+            raise InputError(f"{checkpoint.name}: belongs to a run with other events; {ADVICE}")
+        checkpoint.keep(number)
+        return itertools.chain([chunk], chunks)
+    return chunks
+
+
+def _as_version_1_read(chunk: FileChunk) -> EventChunk:
+    """It had events with masses as bad ones, so its results for their chunk are of no use."""
+    events, is_mapped = chunk.events, chunk.mapped
+    return events._replace(
+        momenta=np.where(is_mapped[:, None, None], np.nan, events.momenta),
+        codes=np.where(is_mapped[:, None], 0, events.codes),
+        problems=events.problems | dict.fromkeys(np.flatnonzero(is_mapped).tolist(), ""),
+    )
+
+
+def _first_settings(job: Job) -> Settings:
+    """Those that version 1 of the checkpoint had."""
     parameters = dataclasses.asdict(job.parameters)
     parameters["ckm"] = {entry: [value.real, value.imag] for entry, value in parameters["ckm"].items()}
     return parameters | {"tolerance": job.tolerance, "rescue": len(job.precisions) > 1}
 
 
-@contextlib.contextmanager
-def run_events(
-    job: Job, events: EventFile, out: Path | None, *, restart: bool = False, jobs: int = 1, client: Any = None
-) -> Iterator[Checkpoint]:
-    """Evaluate all the events, and give the full checkpoint. It stays beside `out` unless the block succeeds."""
-    path = None if out is None else out.with_name(out.name + ".checkpoint")
-    with open_checkpoint(path, content_key(settings_of(job), job.scale_legs), restart=restart) as checkpoint:
-        chunks = iter(events)
-        checkpoint.confirm(map(_input_key, chunks))
-        if checkpoint.count:
-            warnings.warn(f"resuming from {path} after {checkpoint.count} events", PyvjjWarning, stacklevel=3)
-        results = map_chunks(partial(_evaluate_keyed, job), chunks, jobs=jobs, client=client)
-        with tqdm(initial=checkpoint.count, unit=" events", disable=None, delay=1) as bar, contextlib.closing(results):
-            for key, records in results:
-                checkpoint.append(key, records)
-                bar.total = events.expected_count
-                bar.update(len(records.rows))
-        if all(len(records.problems) == len(records.rows) for records in checkpoint):
-            first_problem = next(iter(checkpoint)).problems[0]
-            count, checkpoint.count = checkpoint.count, 0  # so that no file is left
-            report_faults(count, count, first_problem, 0, job.tolerance)
-        yield checkpoint
-        _report(checkpoint, job.tolerance)
+def _run_key(job: Job) -> RunKey:
+    rule = job.scale_legs
+    quantity, factor = rule or (None, 1.0)
+    is_of_version_1 = job.subtraction == DEFAULT_SUBTRACTION and not job.scale_factors and factor == 1
+    first_version = content_key(_first_settings(job), quantity) if is_of_version_1 else None
+    return RunKey(content_key(settings_of(job), quantity, factor), len(job.scale_factors), first_version)
 
 
 def _input_key(chunk: EventChunk) -> str:
@@ -62,14 +138,4 @@ def _input_key(chunk: EventChunk) -> str:
 
 
 def _evaluate_keyed(job: Job, chunk: EventChunk) -> tuple[str, Records]:
-    return _input_key(chunk), evaluate_chunk(job, chunk)
-
-
-def _report(checkpoint: Checkpoint, tolerance: float) -> None:
-    listed: list[str] = []
-    bad = unstable = 0
-    for rows, problems in checkpoint:
-        listed += list(problems.values())[: _LISTED_PROBLEMS - len(listed)]
-        bad, unstable = bad + len(problems), unstable + int(np.sum(rows["status"] == UNSTABLE))
-    lines = listed + [f"and {bad - len(listed)} more"] * (bad > len(listed))
-    report_faults(checkpoint.count, bad, "".join("\n  " + line for line in lines), unstable, tolerance)
+    return _input_key(chunk), evaluate_events(job, chunk)

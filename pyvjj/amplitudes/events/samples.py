@@ -8,12 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from pyvjj.amplitudes.events.result_files import write_array
 from pyvjj.amplitudes.process.channels import Channel, parse_channel
 from pyvjj.amplitudes.process.couplings import Parameters
 from pyvjj.errors import InputError
 from pyvjj.kinematics.phase_space import Cuts, Reals, decay_points, hadronic_points
-from pyvjj.support.files import atomic_output
+from pyvjj.support.files import atomic_output, write_array
 
 
 def generate_points(
@@ -29,6 +28,14 @@ def generate_points(
 
     A share `near_limits` of them evades the jet cuts, and is soft or collinear. The points have no weights: they
     serve tests and stability studies, not cross sections. A longer sample of one seed begins with the shorter one.
+    `parameters` gives the boson's mass and width, for the shape of the lepton pair's mass.
+
+    >>> import pyvjj
+    >>> momenta = pyvjj.generate_points("u g -> g d e+ ve", 100, seed=1, cuts=pyvjj.Cuts(jet_pt=40))
+    >>> momenta.shape
+    (100, 6, 4)
+    >>> bool(abs(momenta.sum(axis=1)).max() < 1e-9)  # momentum is conserved
+    True
     """
     blocks = point_blocks(parse_channel(channel), count, seed, cuts or Cuts(), near_limits, parameters or Parameters())
     return np.concatenate(list(blocks))

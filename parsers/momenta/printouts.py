@@ -57,7 +57,10 @@ _BEFORE = re.compile(
     rf"(?:(?:(?<![\w\\/-]){_LEG_NUMBER} *[=:]?|(?<!\S)[^\s=/-][^\s=/]* *[=:]|^ *([0-9]{{1,2}})[.:]? |^|[,;]|\s\[)"
     rf" *{_CONSTRUCTOR} *)$"
 )
-_CHANGES_VALUE = re.compile(r" *(?:[-+*/×·^(0-9]|\\times|\\cdot|[kMT]eV|\\?(?:mu|sqrt)|[μ√])")
+_EQUATION_NUMBER = r"\((?:[A-Z]\.?|[0-9]+\.)[0-9]+[a-z]?\)"
+_CHANGES_VALUE = re.compile(
+    rf" *+(?!{_EQUATION_NUMBER}|\\tag)(?:[-+*/×·^(0-9√\\]|[kMT]eV|sqrt|(?:mu|[^\W\d](?:_\S+)?) *(?:[,.;]|$))"
+)
 _COMPONENT = re.compile(
     r"(?<![\w\\])[pkqPKQ]\w{0,7}(?:\(|\[\[?) *([0-9]{1,2}) *(?:,|\] *\[) *([0-9]{1,2}) *(?:\)|\]\]?) *= *([^;\n]*+)"
 )

@@ -86,18 +86,6 @@ def parameters_of(options: dict[str, Any]) -> "Parameters":
     return Parameters(**given, ckm=ckm)
 
 
-def scale_factors_of(options: dict[str, Any]) -> list[float]:
-    """From "0.5,2", "1/2 2", or the option given several times."""
-    from pyvjj.errors import InputError
-    from pyvjj.parsers.input.numbers import real_or_nan
-
-    words = " ".join(options["scale_factors"]).replace(",", " ").replace(";", " ").split()
-    factors = list(map(real_or_nan, words))
-    if not all(factor > 0 for factor in factors):
-        raise InputError(f"--scale-factors takes positive numbers, as in 0.5,2, not {' '.join(words)!r}")
-    return factors
-
-
 def cuts_of(options: dict[str, Any]) -> "Cuts":
     from pyvjj.kinematics.phase_space import Cuts
 

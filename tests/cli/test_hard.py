@@ -11,7 +11,7 @@ import pytest
 
 from pyvjj.amplitudes.evaluation.hard_functions import hard_function
 from pyvjj.amplitudes.events import runs
-from pyvjj.amplitudes.events.checkpoints import open_checkpoint
+from pyvjj.amplitudes.events.checkpoints import RunKey, open_checkpoint
 from pyvjj.amplitudes.events.result_files import read_hard_results
 from pyvjj.amplitudes.events.samples import generate_points
 from pyvjj.amplitudes.process.channels import parse_channel
@@ -153,7 +153,7 @@ def test_an_interrupted_run_resumes_from_what_it_wrote(cli, events, tmp_path, mo
     out, checkpoint = tmp_path / "out.txt", tmp_path / "out.txt.checkpoint"
     arguments = ("hard", CHEAP, "--point", events, "--mu", 63, "--out", out)
     cli(*arguments)
-    whole, evaluate, seen = out.read_text(), runs.evaluate_chunk, []
+    whole, evaluate, seen = out.read_text(), runs.evaluate_events, []
 
     def interrupt_the_third(job, chunk):
         seen.append(chunk.first)
@@ -161,7 +161,7 @@ def test_an_interrupted_run_resumes_from_what_it_wrote(cli, events, tmp_path, mo
             raise KeyboardInterrupt
         return evaluate(job, chunk)
 
-    monkeypatch.setattr(runs, "evaluate_chunk", interrupt_the_third)
+    monkeypatch.setattr(runs, "evaluate_events", interrupt_the_third)
     cli(*arguments, status=130)
     assert out.read_text() == whole
     saved = checkpoint.read_bytes()
@@ -203,7 +203,7 @@ def test_a_killed_run_on_two_processes_resumes_with_the_same_results(cli, tmp_pa
 
 
 def test_two_runs_cannot_share_a_checkpoint(cli, tmp_path):
-    with open_checkpoint(tmp_path / "out.npy.checkpoint", "key"):
+    with open_checkpoint(tmp_path / "out.npy.checkpoint", RunKey("key")):
         run = cli("hard", CHANNEL, "--point", POINT_FILE, "--mu", 63, "--out", tmp_path / "out.npy", status=2)
     assert "another run" in run.stderr
 
@@ -216,7 +216,7 @@ def test_stored_results_open_and_newer_ones_are_refused(tmp_path, suffix):
     assert result.coefficients[2, 0][0] == pytest.approx(468.3898952)
     changed = tmp_path / sample.name
     changed.write_bytes(
-        sample.read_bytes().replace(b"version 1", b"version 2").replace(b'"version": 1', b'"version": 2')
+        sample.read_bytes().replace(b"version 1", b"version 3").replace(b'"version": 1', b'"version": 3')
     )
     with pytest.raises(InputError, match="needs a newer pyvjj"):
         read_hard_results(changed)
@@ -231,7 +231,7 @@ def test_a_stored_checkpoint_resumes_and_a_newer_one_is_refused(cli, tmp_path):
     arguments = ("hard", CHANNEL, "--point", SAMPLES / "hard_events.txt", "--mu", 63, "--out", tmp_path / "out.json")
     assert "after 2 events" in cli(*arguments).stderr
     assert read_hard_results(tmp_path / "out.json").coefficients[2, 0][0] == pytest.approx(468.3898952)
-    checkpoint.write_bytes(stored.replace(b'"version": 1', b'"version": 2'))
+    checkpoint.write_bytes(stored.replace(b'"version": 1', b'"version": 3'))
     assert "needs a newer pyvjj" in cli(*arguments, status=2).stderr
 
 

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyvjj.amplitudes.evaluation.colour_sum import checked_channel
-from pyvjj.amplitudes.evaluation.jobs import CHUNK_SIZE, Job, array_chunks, make_job, report_faults
-from pyvjj.amplitudes.evaluation.records import RECORD, UNSTABLE, HardResult, Records, record_type, result_of
+from pyvjj.amplitudes.evaluation.jobs import array_chunks, make_job, report_faults
+from pyvjj.amplitudes.evaluation.records import UNSTABLE, HardResult, record_type, result_of
 from pyvjj.amplitudes.evaluation.rescue import DEFAULT_TOLERANCE
 from pyvjj.amplitudes.evaluation.scales import read_scale
-from pyvjj.amplitudes.evaluation.screening import EventChunk, as_momenta
+from pyvjj.amplitudes.evaluation.screening import as_momenta, count_causes
 from pyvjj.amplitudes.evaluation.stages import evaluate_events
 from pyvjj.amplitudes.infrared.schemes import DEFAULT_SUBTRACTION
 from pyvjj.amplitudes.process.couplings import Parameters
@@ -25,8 +25,6 @@ from pyvjj.support.parallel import map_chunks
 
 if TYPE_CHECKING:
     from distributed import Client
-
-__all__ = ["CHUNK_SIZE", "Job", "checked_channel", "evaluate_events", "hard_function", "make_job", "report_faults"]
 
 
 def hard_function(
@@ -47,7 +45,8 @@ def hard_function(
 
     `channel` is text such as "u g -> g d e+ ve", six PDG codes, or an array with six codes for each point. The
     momenta (E, px, py, pz) follow its order, and count as outgoing. `mu` is a number, one number for each point, or
-    the invariant mass of some legs, such as "m3456".
+    a rule: the mass of some legs ("m3456"), of the leptons ("mll") or of the jets ("mjj"), the sum of the final
+    particles' transverse momenta ("HT"), or a multiple of one ("HT/2").
 
     `subtraction` is the scheme of the infrared poles: "paper", which is "catani", or "msbar". For each of the
     `scale_factors`, the result's `variations` holds the hard function at that multiple of `mu`, from the same
@@ -67,9 +66,9 @@ def hard_function(
     True
     """
     array, is_single = as_momenta(momenta)
-    scales, scale_legs = read_scale(mu, len(array))
+    scales, scale_rule = read_scale(mu, len(array))
     job = make_job(
-        data, parameters, tolerance, rescue, scale_legs, subtraction=subtraction, scale_factors=scale_factors
+        data, parameters, tolerance, rescue, scale_rule, subtraction=subtraction, scale_factors=scale_factors
     )
     chunks = array_chunks(array, scales, _codes(channel, len(array), job.parameters))
 
@@ -82,13 +81,9 @@ def hard_function(
         start += len(records.rows)
 
     unstable = int(np.sum(rows["status"] == UNSTABLE))
-    report_faults(len(rows), len(problems), next(iter(problems.values()), ""), unstable, job.tolerance)
+    causes = count_causes(problems.values()) if len(problems) > 1 else "".join(problems.values())
+    report_faults(len(rows), len(problems), causes, unstable, job.tolerance)
     return result_of(rows[0] if is_single else rows, problems, job.scale_factors)
-
-
-def evaluate_chunk(job: Job, chunk: EventChunk) -> Records:
-    rows, problems = evaluate_events(job, chunk)
-    return Records(rows[list(RECORD.names or ())].astype(RECORD), problems)
 
 
 def _codes(channel: str | Iterable[int] | NDArray[np.integer], count: int, parameters: Parameters) -> ArrayLike:

@@ -15,6 +15,7 @@ from pyvjj.amplitudes.evaluation.dressing import Scheme
 from pyvjj.amplitudes.evaluation.frames import Reals
 from pyvjj.amplitudes.evaluation.precisions import PRECISIONS
 from pyvjj.amplitudes.evaluation.rescue import check_tolerance
+from pyvjj.amplitudes.evaluation.scales import ScaleRule
 from pyvjj.amplitudes.evaluation.screening import EventChunk, chunk_of
 from pyvjj.amplitudes.infrared.schemes import DEFAULT_SUBTRACTION
 from pyvjj.amplitudes.process.couplings import Parameters
@@ -33,7 +34,7 @@ class Job:
     parameters: Parameters
     tolerance: float
     precisions: tuple[int, ...]  # the steps of the rescue, as indices into PRECISIONS
-    scale_legs: tuple[int, ...] | None  # whose invariant mass is the scale
+    scale_rule: ScaleRule | None  # None if each event brings its scale
     subtraction: str = DEFAULT_SUBTRACTION
     scale_factors: tuple[float, ...] = ()
     detour: float = 1.0  # evaluate at this multiple of the scale and evolve back, as an independent reference
@@ -48,7 +49,7 @@ def make_job(
     parameters: Parameters | None,
     tolerance: float,
     rescue: bool,
-    scale_legs: tuple[int, ...] | None,
+    scale_rule: ScaleRule | None,
     *,
     subtraction: str = DEFAULT_SUBTRACTION,
     scale_factors: Iterable[float] = (),
@@ -62,7 +63,7 @@ def make_job(
         parameters=parameters or Parameters(),
         tolerance=check_tolerance(tolerance),
         precisions=tuple(range(len(PRECISIONS) if rescue else 1)),
-        scale_legs=scale_legs,
+        scale_rule=scale_rule,
         subtraction=scheme.subtraction,
         scale_factors=scheme.scale_factors,
     )
@@ -75,12 +76,12 @@ def array_chunks(momenta: Reals, mu: Reals, codes: ArrayLike) -> Iterator[EventC
         yield chunk_of(start, momenta[part], mu[part], each[part])
 
 
-def report_faults(count: int, bad: int, first_problem: str, unstable: int, tolerance: float) -> None:
+def report_faults(count: int, bad: int, causes: str, unstable: int, tolerance: float) -> None:
     """Refuse a run in which nothing could be computed, and warn of any other with faults."""
     if bad == count > 0:
-        raise InputError(first_problem if count == 1 else f"all {count} events are bad; {first_problem}")
+        raise InputError(causes if count == 1 else f"all {count} events are bad: {causes}")
     if bad:
-        message = f"{bad} of {count} events are bad, and marked so: {first_problem}"
+        message = f"{bad} of {count} events are bad, and marked so: {causes}"
         warnings.warn(message, PyvjjWarning, stacklevel=3)
     if unstable:
         message = f"{unstable} of {count} events have an error above the tolerance {tolerance:g}"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,8 +13,8 @@ from pyvjj.errors import InputError
 
 HARD_ORDERS = ((1, 0), (1, 1), (2, 0), (2, 1), (2, 2))
 COEFFICIENTS = tuple(f"H{loops}{power}" for loops, power in HARD_ORDERS)
-STATUSES = ("ok", "unstable", "bad")
-OK, UNSTABLE, BAD = range(3)
+STATUSES = ("ok", "unstable", "bad", "skipped")
+OK, UNSTABLE, BAD, SKIPPED = range(4)
 RECORD = np.dtype(
     [
         *((name, "<f8") for name in (*COEFFICIENTS, "born", "error", "mu")),
@@ -58,7 +58,8 @@ class HardResult:
 
     `error` is the relative error of the two-loop coefficient at Nf = 5, and `digits` the working precision that was
     needed. `status` is "ok", "unstable" (the error is above the tolerance) or "bad" (the input is; its numbers are
-    NaN, and `problems` gives the cause under the point's index). `variations[factor]` is the result at that multiple
+    NaN, and `problems` gives the cause under the point's index). In a result that was read from a file it may also be
+    "skipped": the event had another number of legs. `variations[factor]` is the result at that multiple
     of the scale, for each of the `scale_factors`; the error and the status are then those of the worst scale.
 
     >>> import pyvjj
@@ -81,15 +82,17 @@ class HardResult:
     variations: dict[float, HardResult] = field(default_factory=dict)
 
     def total(self, alpha_s: ArrayLike, *, nf: float = 5) -> NDArray[np.float64]:
-        """The hard function through αs², for one value of αs(μ) or one for each point."""
+        """The hard function through αs², for one value of αs(μ) or one for each point.
+
+        It is 1 + Σ (αs/2π)^l Nf^j H(l)[j], with `nf` light flavours.
+        """
         check_coupling(alpha_s, nf)
         if np.shape(alpha_s) not in ((), np.shape(self.born)):
             raise InputError(f"alpha_s must be one number, or one for each point; its shape is {np.shape(alpha_s)}")
         expansion = np.asarray(alpha_s, float) / (2 * np.pi)
-        total: Any = 1 + sum(
-            value * expansion**loops * nf**power for (loops, power), value in self.coefficients.items()
-        )
-        return total  # type: ignore[no-any-return]
+        terms = [value * expansion**loops * nf**power for (loops, power), value in self.coefficients.items()]
+        total: NDArray[np.float64] = 1 + np.sum(terms, axis=0)
+        return total
 
 
 def check_coupling(alpha_s: ArrayLike, nf: float) -> None:
@@ -99,14 +102,16 @@ def check_coupling(alpha_s: ArrayLike, nf: float) -> None:
             raise InputError(f"{name} must be zero or a positive number")
 
 
-def result_of(rows: Any, problems: dict[int, str], scale_factors: Sequence[float] = ()) -> HardResult:
+def result_of(
+    rows: NDArray[np.void] | np.void, problems: dict[int, str], scale_factors: Sequence[float] = ()
+) -> HardResult:
     """The result that shows one record, or an array of them."""
     result = HardResult(
         {order: rows[name] for order, name in zip(HARD_ORDERS, COEFFICIENTS, strict=True)},
         **{name: rows[name] for name in ("born", "error", "mu", "digits")},
         status=np.array(STATUSES)[rows["status"]],
         problems=problems,
-        born_full=rows["born_full"] if "born_full" in rows.dtype.names else np.nan * rows["born"],
+        born_full=rows["born_full"] if "born_full" in (rows.dtype.names or ()) else np.nan * rows["born"],
     )
     variations = {}
     for place, factor in enumerate(scale_factors):

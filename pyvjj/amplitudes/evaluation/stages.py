@@ -35,7 +35,7 @@ Crossing = tuple[Channel, list[int]]  # a standard crossing, and which of the ev
 
 def evaluate_events(job: Job, chunk: EventChunk, data: AmplitudeData | None = None) -> Records:
     """The record of each event, with the job's amplitudes unless others are given."""
-    points, problems = screen(chunk, job.scale_legs)
+    points, problems = screen(chunk, job.scale_rule)
     rows = blank_records(len(points), len(job.scale_factors))
 
     crossings = {}

@@ -58,6 +58,7 @@ def profiles(report: Report) -> list[Profile]:
 
 def draw_profiles(report: Report, path: Path) -> None:
     figure = require("matplotlib.figure", "plot").Figure(figsize=(11, 8.5), layout="constrained")
+    ticker = require("matplotlib.ticker", "plot")
     panels = figure.subplots(3, 3, sharey=True)
     for axes, (label, is_logarithmic), (edges, means, errors) in zip(
         panels.flat, OBSERVABLES, profiles(report), strict=True
@@ -68,7 +69,12 @@ def draw_profiles(report: Report, path: Path) -> None:
             axes.stairs(means[:, loop], edges, baseline=None, color=colour, label=name)
             axes.errorbar(centres, means[:, loop], errors[:, loop], fmt=".", color=colour, linewidth=1)
         axes.axhline(0, color="grey", linewidth=0.6)
-        axes.set(xlabel=label, xscale="log" if is_logarithmic else "linear")
+        axes.set(xlabel=label)
+        if is_logarithmic:
+            axes.set(xscale="log")
+            axes.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if edges[-1] < 300 * edges[0] else (1,)))
+            axes.xaxis.set_major_formatter("{x:g}")
+            axes.xaxis.set_minor_formatter(ticker.NullFormatter())
     for axes in panels[:, 0]:
         axes.set(ylabel="weighted mean" if report.run.file.has_weights else "unweighted mean")
 

@@ -136,11 +136,11 @@ class Report:
             missing += np.sum(is_ok & np.isnan(batch.alpha_s).any(axis=1))
             moved += np.sum(is_ok & (abs(batch.alpha_s[:, 0] - own) > 1e-3 * own))
         if missing:
-            yield f"{missing} events have no αs at their scale, and so no total: give one with --alpha-s"
+            yield f"{missing} of {self.count} events have no αs at their scale, and so no total: give one with --alpha-s"
         if moved and not self.coupling.is_given:
             start = "renormalisation scale" if self.run.file.has_mur else "own scale (SCALUP)"
             yield (
-                f"αs of {moved} events was run from their {start} to the scale in use, at three loops. "
+                f"in {moved} of {self.count} events, αs was run from the event's {start} to the scale in use. "
                 "If the generator took αs at another scale, give --alpha-s-mz"
             )
         if moved and self.needs_alpha_s and not self.coupling.rescale_born:

@@ -121,7 +121,9 @@ def _json_entry(row: np.void, problem: str | None, scale_factors: tuple[float, .
         "status": STATUSES[row["status"]],
     }
     if scale_factors:
-        entry["variations"] = [{"factor": factor, **hard_function(variation_suffix(factor))} for factor in scale_factors]
+        entry["variations"] = [
+            {"factor": factor, **hard_function(variation_suffix(factor))} for factor in scale_factors
+        ]
     return entry if problem is None else entry | {"problem": problem}
 
 

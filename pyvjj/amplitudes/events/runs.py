@@ -126,8 +126,7 @@ def _first_settings(job: Job) -> Settings:
 
 
 def _run_key(job: Job) -> RunKey:
-    rule = job.scale_legs
-    quantity, factor = rule or (None, 1.0)
+    quantity, factor = job.scale_rule or (None, 1.0)
     is_of_version_1 = job.subtraction == DEFAULT_SUBTRACTION and not job.scale_factors and factor == 1
     first_version = content_key(_first_settings(job), quantity) if is_of_version_1 else None
     return RunKey(content_key(settings_of(job), quantity, factor), len(job.scale_factors), first_version)

@@ -97,8 +97,8 @@ class Summary:
         if self.is_weighted:
             whole = sum(self.moduli.values()) or math.nan
             shares = ", ".join(f"{part / whole:.2%} {status}" for status, part in self.moduli.items())
-            unknown = f", and {self.unknown} cannot be read" * (self.unknown > 0)
-            yield f"of the weights' moduli: {shares}; {self.negative} weights are negative{unknown}"
+            unknown = f"; unreadable: {self.unknown}" * (self.unknown > 0)
+            yield f"of the weights' moduli: {shares}; negative weights: {self.negative}{unknown}"
         if self.overall is None:
             return
         kind = "weighted means" if self.is_weighted else "unweighted means"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from pyvjj.cli.common import data_option, emit, example, json_option
-from pyvjj.cli.hard_options import evaluation_options, parameters_of, scale_factors_of
+from pyvjj.cli.hard_options import evaluation_options, parameters_of
 
 if TYPE_CHECKING:
     from pyvjj.amplitudes.events.event_files import EventFile, FileChunk
@@ -80,6 +80,7 @@ def command(channel: str | None, point: Path, mu: str, out: Path | None, plot: P
     leptons are then legs 5 and 6.
     """
     from pyvjj.amplitudes.evaluation.colour_sum import checked_channel
+    from pyvjj.amplitudes.evaluation.dressing import read_scale_factors
     from pyvjj.amplitudes.evaluation.jobs import make_job
     from pyvjj.amplitudes.events.event_files import EventFile
     from pyvjj.amplitudes.events.plots import draw_profiles
@@ -101,7 +102,7 @@ def command(channel: str | None, point: Path, mu: str, out: Path | None, plot: P
         options["rescue"],
         scale.rule,
         subtraction=options["subtraction"],
-        scale_factors=scale_factors_of(options),
+        scale_factors=read_scale_factors(",".join(options["scale_factors"])),
     )
     coupling = Coupling(
         parameters.mass_z, options["nf"], options["alpha_s"], options["alpha_s_mz"], options["rescale_born"]
@@ -157,7 +158,8 @@ def _show(report: "Report", out: Path | None, only_summary: bool, as_json: bool)
         return
     if out is not None:
         write_results(out, report, summary)
-    events = f"{report.count} events" if out is None else f"wrote {report.count} events to {out}"
-    text = "\n".join([f"{events}: {summary.statuses}", *summary.lines()])
+    events = f"{report.count} event{'s' * (report.count > 1)}"
+    title = events if out is None else f"wrote {events} to {out}"
+    text = "\n".join([f"{title}: {summary.statuses}", *summary.lines()])
     payload = {"version": 2, "out": out and str(out), "settings": report.description, **summary.as_json()}
     emit(as_json, "hard-summary", payload, text)

@@ -19,7 +19,8 @@ from pyvjj.parsers.momenta.records import Fault, Record
 from pyvjj.parsers.momenta.tables import is_zero, rows_as_records
 from pyvjj.support.limits import MAX_LEGS, MIN_LEGS
 
-_SAMPLED_LINES = 2000
+_SAMPLED_CHARACTERS = 100_000  # in which the first momenta must stand
+_CONTEXT = 200  # characters beside a momentum that may bear on it
 _LONGEST_STATEMENT = 40_000  # characters: a few momenta with the most digits that a number may have
 _MOST_CONTINUED_LINES = 200
 
@@ -51,13 +52,16 @@ _COMMENT_ENDS = {"(*": "*)", "/*": "*/"}
 
 _CELL = r"(?:[^][(){},;]|\([^][(){},;]*+\))*+"
 _VECTOR = re.compile(rf"[(\[{{]({_CELL})[,;]({_CELL}),({_CELL}),({_CELL})[)\]}}]")
+# p_1, p_{1}, p[1] or p(0:3, 1)
 _LEG_NUMBER = r"[A-Za-z]{1,8}_?[{(\[]{0,2} *(?:(?:0:3|1:4|:) *, *)?([0-9]{1,2}) *(?:, *(?:0:3|1:4|:) *)?[})\]]{0,2}"
 _CONSTRUCTOR = r"(?:[\w.:<>]*(?i:vec|array|mom)[\w.:<>]* *\(?)?"
+# Before a momentum may stand a numbered label, another label, a row's number or a separator; and then a constructor.
 _BEFORE = re.compile(
     rf"(?:(?:(?<![\w\\/-]){_LEG_NUMBER} *[=:]?|(?<!\S)[^\s=/-][^\s=/]* *[=:]|^ *([0-9]{{1,2}})[.:]? |^|[,;]|\s\[)"
     rf" *{_CONSTRUCTOR} *)$"
 )
 _EQUATION_NUMBER = r"\((?:[A-Z]\.?|[0-9]+\.)[0-9]+[a-z]?\)"
+# After a momentum: an operator, a number, a macro, another unit, or a lone symbol.
 _CHANGES_VALUE = re.compile(
     rf" *+(?!{_EQUATION_NUMBER}|\\tag)(?:[-+*/×·^(0-9√\\]|[kMT]eV|sqrt|(?:mu|[^\W\d](?:_\S+)?) *(?:[,.;]|$))"
 )
@@ -88,7 +92,7 @@ def is_tex_table(head: str) -> bool:
 def tex_table_lines(lines: Iterable[str]) -> Iterator[str]:
     """The rows of a `tabular`, with the delimiter of a plain table."""
     for line in lines:
-        yield without_tex(line[:_LONGEST_STATEMENT]).replace("{,}", ",").replace("&", "|")
+        yield without_tex(line).replace("{,}", ",").replace("&", "|")
 
 
 def printout_records(
@@ -98,17 +102,20 @@ def printout_records(
 
     What `is_list` belongs to the reader of lists, unless its momenta have numbered labels.
     """
-    sample = list(_statements(head.split("\n", _SAMPLED_LINES)[:_SAMPLED_LINES]))
+    start = head[:_SAMPLED_CHARACTERS]
+    if not re.search(r"[(\[{]", start) or (is_list and "=" not in start):
+        return None
+    sample = list(_statements(start.split("\n")))
     if sum(len(_COMPONENT.findall(text)) for _, text in sample) >= 4 * MIN_LEGS:
         return _component_records(_statements(lines))
 
-    vectors = [(line, text, found) for line, text in sample for found in _vectors(text)]
-    labels = [_BEFORE.search(text[: found.start()][-200:]) for _, text, found in vectors]
-    if len(vectors) < MIN_LEGS or (is_list and not all(label and label[1] for label in labels[:MIN_LEGS])):
+    vectors = ((line, text[: found.start()][-_CONTEXT:]) for line, text in sample for found in _vectors(text))
+    openings = list(itertools.islice(vectors, MIN_LEGS))
+    labels = [_BEFORE.search(before) for _, before in openings]
+    if len(openings) < MIN_LEGS or (is_list and not all(label and label[1] and "=" in label[0] for label in labels)):
         return None
-    first_line, _, first = vectors[0]
-    if is_list and not re.search(r"= *$", first.string[: first.start()]):
-        return None
+
+    first_line = openings[0][0]
     titles = Table(head.split("\n", first_line)[: first_line - 1], source).titles
     columns = named_columns(titles, 4, source) or Columns([0, 1, 2, 3], 4)
     momenta = _momenta(_statements(lines), source)
@@ -149,7 +156,7 @@ def _without_comments(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
             else:
                 kept.append(line[position:])
                 break
-        yield number, " ".join(kept).replace("\t", " ").rstrip()[:_LONGEST_STATEMENT]
+        yield number, " ".join(kept).replace("\t", " ").rstrip()
 
 
 def _vectors(text: str) -> Iterator[re.Match[str]]:
@@ -163,7 +170,7 @@ def _momenta(statements: Iterable[tuple[int, str]], source: str) -> Iterator[_Mo
     for line, text in statements:
         end = 0
         for found in _vectors(text):
-            before, after = text[end : found.start()][-200:], text[found.end() :]
+            before, after = text[end : found.start()][-_CONTEXT:], text[found.end() : found.end() + _CONTEXT]
             label = _BEFORE.search(before)
             if label is None or _CHANGES_VALUE.match(after.lstrip(")")):
                 beside = quote((before[-30:] if label is None else after).strip())

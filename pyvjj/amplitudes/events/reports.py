@@ -136,7 +136,7 @@ class Report:
             missing += np.sum(is_ok & np.isnan(batch.alpha_s).any(axis=1))
             moved += np.sum(is_ok & (abs(batch.alpha_s[:, 0] - own) > 1e-3 * own))
         if missing:
-            yield f"{missing} of {self.count} events have no αs at their scale, and so no total: give one with --alpha-s"
+            yield f"{missing} of {self.count} events have no αs at their scale, and so no total: give --alpha-s"
         if moved and not self.coupling.is_given:
             start = "renormalisation scale" if self.run.file.has_mur else "own scale (SCALUP)"
             yield (

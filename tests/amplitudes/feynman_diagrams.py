@@ -1,6 +1,7 @@
-"""The leading-colour Born from textbook Feynman rules and Dirac matrices. It shares nothing with the package."""
+"""The Born from textbook Feynman rules and Dirac matrices. It shares nothing with the package."""
 
 import itertools
+from collections import defaultdict
 
 import numpy as np
 
@@ -70,32 +71,36 @@ def electroweak(quark, antiquark, chirality, lepton, antilepton, lepton_chiralit
 
 
 def born(codes, momenta, parameters):
-    """Σ|M|²/(e⁴ g⁴) for six outgoing particles, with Tr(TᵃTᵇ) = δᵃᵇ/2."""
+    """Σ|M|²/(e⁴ g⁴) for six outgoing particles, with Tr(TᵃTᵇ) = δᵃᵇ/2: at leading colour, and at full colour."""
     quarks, antiquarks, gluons, (lepton,), (antilepton,) = (
         [leg for leg, code in enumerate(codes) if low <= code <= high]
         for low, high in ((1, 5), (-5, -1), (21, 21), (11, 12), (-12, -11))
     )
-    total = 0
+    nc, flows = parameters.nc, defaultdict(lambda: np.zeros(2, complex))  # the two colour flows of each spin state
     for lepton_hand, hand in itertools.product((LEFT, RIGHT), repeat=2):
         boson = current(momenta[lepton], momenta[antilepton], lepton_hand)
         leptons = codes[lepton], codes[antilepton], lepton_hand, dot(boson[1], boson[1]), parameters
         if gluons:
             strength = electroweak(codes[quarks[0]], codes[antiquarks[0]], hand, *leptons)
             states = [[(np.r_[0, e], momenta[g]) for e in np.linalg.svd(momenta[g][None, 1:])[2][1:]] for g in gluons]
-            for pair in itertools.product(*states):
-                for order in (pair, pair[::-1]):
+            for state, pair in enumerate(itertools.product(*states)):
+                for flow, order in enumerate((pair, pair[::-1])):
                     amplitude = ordered_gluons(momenta[quarks[0]], momenta[antiquarks[0]], hand, boson, *order)
-                    total += parameters.nc**3 / 4 * abs(strength * amplitude) ** 2
+                    flows[lepton_hand, hand, state][flow] = strength * amplitude
             continue
-        for paired, other_hand in itertools.product((quarks, quarks[::-1]), (LEFT, RIGHT)):
+        for (flow, paired), other_hand in itertools.product(enumerate((quarks, quarks[::-1])), (LEFT, RIGHT)):
             lines = list(zip(paired, antiquarks, (hand, other_hand), strict=True))
-            amplitude = 0
+            state = lepton_hand, hand, other_hand, flow * (hand != other_hand)
             for (q, a, h), (other_q, other_a, other_h) in (lines, lines[::-1]):
                 if codes[other_q] == -codes[other_a]:
-                    flow, momentum = current(momenta[other_q], momenta[other_a], other_h)
-                    gluon = flow / dot(momentum, momentum), momentum
-                    amplitude += electroweak(codes[q], codes[a], h, *leptons) * with_boson(
-                        momenta[q], momenta[a], h, boson, gluon
-                    )
-            total += parameters.nc**2 / 4 * abs(amplitude) ** 2
-    return total
+                    vector, momentum = current(momenta[other_q], momenta[other_a], other_h)
+                    gluon = vector / dot(momentum, momentum), momentum
+                    strength = (-1) ** flow * electroweak(codes[q], codes[a], h, *leptons)
+                    flows[state][flow] += strength * with_boson(momenta[q], momenta[a], h, boson, gluon)
+
+    first, second = np.array(list(flows.values())).T
+    squares, products = (abs(first) ** 2 + abs(second) ** 2).sum(), 2 * (first * second.conj()).real.sum()
+    casimir = (nc**2 - 1) / (2 * nc)
+    if gluons:  # Tr(TᵃTᵇTᵇTᵃ) and Tr(TᵃTᵇTᵃTᵇ)
+        return nc**3 / 4 * squares, nc * casimir**2 * squares - casimir / 2 * products
+    return nc**2 / 4 * squares, nc * casimir / 2 * squares - casimir / 2 * products

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from pyvjj.amplitudes.evaluation.hard_functions import hard_function
 from pyvjj.amplitudes.events.samples import generate_points
-from pyvjj.amplitudes.process.channels import charge_conjugate, parse_channel
+from pyvjj.amplitudes.process.channels import channel_families, charge_conjugate, parse_channel
 from pyvjj.amplitudes.process.couplings import Parameters
-from pyvjj.ancillary.published import PublishedData
+from pyvjj.ancillary.amplitude_data import amplitude_data
 from pyvjj.ancillary.references import reference_table
-from pyvjj.checks.hard_functions import CHECKS, compare
+from pyvjj.checks.hard_functions import CHECKS, compare, compare_born
 from pyvjj.errors import InputError, PyvjjWarning
 from pyvjj.kinematics.phase_space import boost
 from tests.amplitudes import feynman_diagrams
@@ -37,10 +37,14 @@ def assert_same(first, second):
     np.testing.assert_allclose(first, second, rtol=1e-6)
 
 
-def test_the_390_published_numbers(shared):
+def test_our_copies_of_the_tables_are_the_given_ones(shared):
     published = json.loads((shared / "reference" / "hard_functions.json").read_text())
     assert reference_table("hard_functions") | {"source": ""} == published | {"source": ""}
-    outcome = CHECKS[0].run(PublishedData())
+    assert reference_table("born").items() <= json.loads((shared / "reference" / "born.json").read_text()).items()
+
+
+def test_the_390_published_numbers():
+    outcome = CHECKS[0].run(amplitude_data())
     assert outcome.passed
     assert outcome.detail.startswith("390 numbers in 78 channels")
 
@@ -53,7 +57,7 @@ def test_the_check_refuses_a_corrupted_table(damage):
         table["channels"][W_GLUONS][3] = "-40.00503634"
     else:
         table["GZ"] = "2.5"
-    outcome = compare(PublishedData(), table)
+    outcome = compare(amplitude_data(), table)
     assert not outcome.passed
     assert ("H[2,1] of u g -> g d e+ ve" if damage == "a number" else "u d -> u d") in outcome.detail
 
@@ -73,9 +77,24 @@ def test_the_check_refuses_a_corrupted_table(damage):
 def test_the_born_is_that_of_feynman_diagrams(channel, parameters):
     momenta = generate_points(channel, 1, seed=3)[0]
     expected = feynman_diagrams.born(parse_channel(channel).outgoing, momenta, parameters)
-    assert hard_function(channel, momenta, mu=50, parameters=parameters).born == pytest.approx(
-        expected, rel=1e-9, abs=0
-    )
+    result = hard_function(channel, momenta, mu=50, parameters=parameters)
+    assert (result.born, result.born_full) == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("family", ["W+", "W-", "Z", "Zvv", "decay"])
+def test_the_full_colour_born_of_every_channel_is_that_of_feynman_diagrams(family):
+    for channel in channel_families()[family]:
+        momenta = generate_points(channel.codes, 1, seed=8)[0]
+        _, expected = feynman_diagrams.born(channel.outgoing, momenta, Parameters())
+        assert hard_function(channel.codes, momenta, mu=50).born_full == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def test_the_full_colour_born_is_madgraphs():
+    table = reference_table("born")
+    assert compare_born(amplitude_data(), table).detail.startswith("20 full-colour trees agree")
+    table["born_full"]["u u -> u u e+ e-"][1] *= 1 + 1e-6
+    outcome = compare_born(amplitude_data(), table)
+    assert not outcome.passed and "u u -> u u" in outcome.detail
 
 
 @pytest.mark.parametrize("channel", CHANNELS)

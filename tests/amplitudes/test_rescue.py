@@ -1,4 +1,8 @@
+"""The truth is benchmarks/outside_truth.py, which shares no code with the package, and the paper's tables."""
+
 import dataclasses
+import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,12 +15,12 @@ from pyvjj.amplitudes.evaluation.precisions import PRECISIONS
 from pyvjj.amplitudes.evaluation.stages import evaluate_events
 from pyvjj.amplitudes.events.samples import generate_points
 from pyvjj.amplitudes.process.channels import parse_channel
+from pyvjj.ancillary.references import reference_table
 from pyvjj.errors import PyvjjWarning
 from pyvjj.support.double_double_arrays import to_doubles
 
-pytestmark = pytest.mark.usefixtures("shared")
-
 GLUONS = "u d~ -> g g e+ ve"
+PAPERS_POINT, NEAR, NEARER, NEAR_GLUONS = json.loads(Path(__file__).with_name("outside_truth.json").read_bytes())
 
 
 def with_recoil(transverse):
@@ -31,13 +35,49 @@ def two_loop(result):
     return sum(result.coefficients[2, power] * 5**power for power in range(3))
 
 
-def test_each_precision_takes_over_where_the_last_one_fails():
-    channel = "u d~ -> s s~ e+ ve"
-    result = hard_function(channel, [with_recoil(size) for size in (3, 1e-3, 1e-5)], mu=50, tolerance=1e-7)
-    assert list(result.digits) == [16, 32, 32]
-    finer = hard_function(channel, with_recoil(1e-5), mu=50, tolerance=1e-12)
-    assert (finer.digits, finer.status) == (45, "ok") and list(result.status) == ["ok"] * 3
-    assert 0 < abs(two_loop(result)[2] / two_loop(finer) - 1) < 10 * result.error[2]
+def miss(result, truth):
+    return abs(two_loop(result) / sum(truth["H"][f"2,{power}"] * 5**power for power in range(3)) - 1)
+
+
+def input_rounding(truth):
+    """H has logarithms of the boson's transverse momentum, which momenta in doubles fix only so well."""
+    momenta = np.array(truth["momenta"])
+    return 1e-13 + 1e-16 * abs(momenta).max() / np.linalg.norm(momenta[4:, 1:3].sum(axis=0))
+
+
+def test_the_outside_truth_has_the_papers_values_at_the_papers_point():
+    printed = np.array(reference_table("hard_functions")["channels"][PAPERS_POINT["channel"]], float)
+    assert list(PAPERS_POINT["H"].values()) == pytest.approx(printed, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("truth", "tolerance", "least_digits"),
+    [(PAPERS_POINT, 1e-7, 16), (NEAR, 1e-7, 32), (NEARER, 1e-7, 32), (NEAR_GLUONS, 1e-9, 32), (NEARER, 1e-12, 45)],
+)
+def test_rescued_points_have_the_outside_truth(truth, tolerance, least_digits):
+    result = hard_function(truth["channel"], truth["momenta"], mu=truth["mu"], tolerance=tolerance)
+    assert result.status == "ok" and result.digits >= least_digits
+    assert miss(result, truth) < 10 * result.error + input_rounding(truth)
+    assert list(result.coefficients.values()) == pytest.approx(list(truth["H"].values()), rel=1e-6)
+
+
+@pytest.mark.parametrize("truth", [NEAR, NEARER, NEAR_GLUONS])
+def test_doubles_alone_miss_the_outside_truth_and_say_so(truth):
+    with pytest.warns(PyvjjWarning, match="marked unstable"):
+        result = hard_function(truth["channel"], truth["momenta"], mu=truth["mu"], tolerance=1e-9, rescue=False)
+    assert not miss(result, truth) < 1e-10
+    assert result.error > 0.1 or miss(result, truth) < 10 * result.error
+
+
+@pytest.mark.parametrize(("level", "truth"), [(0, PAPERS_POINT), (1, PAPERS_POINT), (1, NEAR), (2, NEAR)])
+def test_each_precision_by_itself_has_the_outside_truth(level, truth):
+    codes = parse_channel(truth["channel"]).codes
+    chunk = next(array_chunks(np.array([truth["momenta"]]), np.array([truth["mu"]]), codes))
+    job = dataclasses.replace(make_job(None, None, 1e-2, True, None), precisions=(level,))
+    (row,) = evaluate_events(job, chunk).rows
+    assert row["digits"] == PRECISIONS[level].digits
+    found = [row["H" + order.replace(",", "")] for order in truth["H"]]
+    assert found == pytest.approx(list(truth["H"].values()), rel=1e-10)
 
 
 def test_without_the_rescue_the_point_is_flagged():

@@ -150,7 +150,7 @@ def evaluate_remainders(
             pole = SingularPointError("a denominator of the rational coefficients, or a tree, is 0")
             faults[index] = divergence_at(point, precision) or pole
             values[:, index], errors[:, index] = acb("nan") if precision.has_radii else np.nan, np.nan
-        _report(faults, errors / np.abs(values.astype(complex)), request.digits, is_single)
+        _report(faults, errors / _sizes(values, request), request.digits, is_single)
     return values, errors
 
 
@@ -173,7 +173,7 @@ def _in_balls(
         total = sum(weight * evaluate_partials(data, GENERATING, each, precision) for weight, each in terms)
         values = _as_requested(total, point, mu_squared, request)
         errors = radii(values)
-        missing = digits + 1 + np.log10(np.nanmax(errors / np.abs(values.astype(complex)), initial=1e-300))
+        missing = digits + 1 + np.log10(np.nanmax(errors / _sizes(values, request), initial=1e-300))
         if precision.digits >= BASE_DIGITS or (missing <= 0 and np.isfinite(errors).all()):
             return values, errors
         places = precision.digits + math.ceil(missing) + 2 if 0 < missing < digits else BASE_DIGITS
@@ -201,6 +201,14 @@ def _as_requested(values: Numbers, points: Points, mu_squared: Numbers, request:
     if request.over_tree:
         result[..., 1:] /= result[..., :1]
     return result
+
+
+def _sizes(values: Numbers, request: Request) -> Reals:
+    """What an error is measured against. In MS-bar some orders vanish identically, so there it is at least the tree."""
+    sizes: Reals = np.abs(values.astype(complex))
+    if any(changes_remainders(amplitude.partons, request.scheme.subtraction) for amplitude in AMPLITUDES):
+        sizes[..., 1:] = np.maximum(sizes[..., 1:], 1.0 if request.over_tree else sizes[..., :1])
+    return sizes
 
 
 def _logarithm_like(values: Numbers, factor: float) -> Numbers:

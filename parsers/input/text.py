@@ -52,7 +52,8 @@ _LOOK_ALIKES = {
     "Δ": "\u2206",
     "Ω": "\u2126",
 }
-_PLAIN_FORM = {variant: plain for plain, variants in _LOOK_ALIKES.items() for variant in variants}
+_FULL_WIDTH = {chr(0xFEE0 + ord(plain)): plain for plain in "0123456789()[]{}+,.;="}  # of East Asian keyboards
+_PLAIN_FORM = {variant: plain for plain, variants in _LOOK_ALIKES.items() for variant in variants} | _FULL_WIDTH
 _LOOK_ALIKE = re.compile(f"[{''.join(_PLAIN_FORM)}]")
 _UNDECODED_OUTSIDE_COMMENT = re.compile(rf"^[^#%\n{UNDECODED}]*+{UNDECODED}", re.MULTILINE)
 

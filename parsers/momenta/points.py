@@ -91,7 +91,7 @@ def _repaired(file: MomentumFile, digits: int | None) -> NDArray[Any]:
 
 def _exact_point(chunk: Chunk, index: int, source: str) -> NDArray[Any]:
     if chunk.mapped[index]:  # the file's digits are those of another point
-        return np.frompyfunc(Fraction, 1, 1)(chunk.momenta[index].real).astype(object)
+        return np.asarray(np.frompyfunc(Fraction, 1, 1)(chunk.momenta[index].real))
     if chunk.records:
         record = chunk.records[index]
         numbers = record if isinstance(record, Fault) else record.exact()

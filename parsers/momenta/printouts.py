@@ -50,15 +50,15 @@ _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 _COMMENT = re.compile(r"\(\*|/\*|(?<!\\)[#%!]|//")
 _COMMENT_ENDS = {"(*": "*)", "/*": "*/"}
 
-_CELL = r"(?:[^][(){},;]|\([^][(){},;]*+\))*+"
-_VECTOR = re.compile(rf"[(\[{{]({_CELL})[,;]({_CELL}),({_CELL}),({_CELL})[)\]}}]")
+_BRACKETED = re.compile(r"[(\[{]((?:[^][(){}]|\([^][(){},; ]*+\))*+)[)\]}]")  # (1+2j) may be a cell
+_NUMPY_PRINT = re.compile(r"\[ *[-+.0-9e]+(?: +[-+.0-9e]+){3} *\]|array\(\[")
 # p_1, p_{1}, p[1] or p(0:3, 1)
 _LEG_NUMBER = r"[A-Za-z]{1,8}_?[{(\[]{0,2} *(?:(?:0:3|1:4|:) *, *)?([0-9]{1,2}) *(?:, *(?:0:3|1:4|:) *)?[})\]]{0,2}"
 _CONSTRUCTOR = r"(?:[\w.:<>]*(?i:vec|array|mom)[\w.:<>]* *\(?)?"
 # Before a momentum may stand a numbered label, another label, a row's number or a separator; and then a constructor.
 _BEFORE = re.compile(
     rf"(?:(?:(?<![\w\\/-]){_LEG_NUMBER} *[=:]?|(?<!\S)[^\s=/-][^\s=/]* *[=:]|^ *([0-9]{{1,2}})[.:]? |^|[,;]|\s\[)"
-    rf" *{_CONSTRUCTOR} *)$"
+    rf" *{_CONSTRUCTOR} *\[*)$"
 )
 _EQUATION_NUMBER = r"\((?:[A-Z]\.?|[0-9]+\.)[0-9]+[a-z]?\)"
 # After a momentum: an operator, a number, a macro, another unit, or a lone symbol.
@@ -103,13 +103,15 @@ def printout_records(
     What `is_list` belongs to the reader of lists, unless its momenta have numbered labels.
     """
     start = head[:_SAMPLED_CHARACTERS]
+    if is_list and '"' not in start and _NUMPY_PRINT.search(start):  # which only looks like JSON
+        is_list = False
     if not re.search(r"[(\[{]", start) or (is_list and "=" not in start):
         return None
     sample = list(_statements(start.split("\n")))
     if sum(len(_COMPONENT.findall(text)) for _, text in sample) >= 4 * MIN_LEGS:
         return _component_records(_statements(lines))
 
-    vectors = ((line, text[: found.start()][-_CONTEXT:]) for line, text in sample for found in _vectors(text))
+    vectors = ((line, text[: found.start()][-_CONTEXT:]) for line, text in sample for found, _ in _vectors(text))
     openings = list(itertools.islice(vectors, MIN_LEGS))
     labels = [_BEFORE.search(before) for _, before in openings]
     if len(openings) < MIN_LEGS or (is_list and not all(label and label[1] and "=" in label[0] for label in labels)):
@@ -119,7 +121,7 @@ def printout_records(
     titles = Table(head.split("\n", first_line)[: first_line - 1], source).titles
     columns = named_columns(titles, 4, source) or Columns([0, 1, 2, 3], 4)
     momenta = _momenta(_statements(lines), source)
-    if labels[0] and (labels[0][1] or labels[0][2]):
+    if all(label and (label[1] or label[2]) for label in labels[:2]):
         return _numbered_records(momenta, columns)
     rows = (Row(line, "", cells, False) for line, _, cells in momenta)
     return rows_as_records(rows, columns, legs)
@@ -159,25 +161,29 @@ def _without_comments(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
         yield number, " ".join(kept).replace("\t", " ").rstrip()
 
 
-def _vectors(text: str) -> Iterator[re.Match[str]]:
+def _vectors(text: str) -> Iterator[tuple[re.Match[str], list[str]]]:
     """Four cells in brackets, mostly numbers: (E, px, py, pz) is a header."""
-    for found in _VECTOR.finditer(text):
-        if sum(re.search(r"(?<![\w_])[0-9]", cell) is not None for cell in found.groups()) > 2:
-            yield found
+    for found in _BRACKETED.finditer(text):
+        content = found[1]
+        if content.count(";") == 3:
+            cells = content.replace(",", ".").split(";")
+        else:
+            cells = re.split("[,;]", content) if "," in content else content.split()
+        if len(cells) == 4 and sum(re.search(r"(?<![\w_])[0-9]", cell) is not None for cell in cells) > 2:
+            yield found, [" ".join(cell.split()).strip("\"'") for cell in cells]
 
 
 def _momenta(statements: Iterable[tuple[int, str]], source: str) -> Iterator[_Momentum]:
     for line, text in statements:
         end = 0
-        for found in _vectors(text):
+        for found, cells in _vectors(text):
             before, after = text[end : found.start()][-_CONTEXT:], text[found.end() : found.end() + _CONTEXT]
             label = _BEFORE.search(before)
-            if label is None or _CHANGES_VALUE.match(after.lstrip(")")):
+            if label is None or _CHANGES_VALUE.match(after.lstrip(")]")):
                 beside = quote((before[-30:] if label is None else after).strip())
                 cause = f"{beside} stands beside a momentum: write out the four components, in GeV"
                 raise ParseError(cause, source, line)
             number = label[1] or label[2]
-            cells = [" ".join(cell.split()).strip("\"'") for cell in found.groups()]
             yield _Momentum(line, int(number) if number else None, cells)
             end = found.end()
 

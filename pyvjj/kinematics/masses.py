@@ -47,7 +47,7 @@ def remove_masses(momenta: Reals, masses: Reals, codes: NDArray[np.int64]) -> Re
     for pattern in np.unique(roles, axis=0):
         events = np.flatnonzero((roles == pattern).all(axis=1))
         for pair in _pairs(pattern.tolist()):
-            legs = np.ix_(events, pair)
+            legs = np.ix_(events, np.array(pair))
             mapped[legs] = _massless_pair(mapped[legs], squares[legs])
             squares[legs] = 0
     for index in np.flatnonzero(~np.isfinite(mapped).all(axis=(1, 2))).tolist():

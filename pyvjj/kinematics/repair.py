@@ -8,6 +8,7 @@ import decimal
 import itertools
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,7 +24,7 @@ from pyvjj.kinematics.rounding import (
     uncertainties,
 )
 
-Exact = NDArray[np.object_]  # of fractions or Gaussian rationals
+Exact = NDArray[Any]  # of fractions or Gaussian rationals, which numpy cannot type
 
 METRIC = np.array([1, -1, -1, -1])
 ALLOWANCE = 4.0  # in uncertainties, which are half units
@@ -55,7 +56,7 @@ def repair_momenta(
     The uncertainties are `widths`, or else are judged from the digits, and are at least `rounding`
     (relative). Unless `order_is_known`, a refusal says if the energy seems to stand last.
     """
-    values = np.array(momenta, dtype=np.complex128 if np.iscomplexobj(momenta) else np.float64)
+    values: Momenta = np.array(momenta, dtype=np.complex128 if np.iscomplexobj(momenta) else np.float64)
     repair = Repair(values, {}, np.zeros(len(values)), np.zeros(values.shape[:2], dtype=bool))
     with np.errstate(all="ignore"):
         largest = abs(values).max(axis=(1, 2), initial=0.0)

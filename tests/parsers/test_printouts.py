@@ -65,6 +65,11 @@ LAYOUTS = {
     "sherpa": lines("  (X)\n", joint=","),
     "c++": lines("p[N] = Vec4D(X);\n"),
     "numpy": "import numpy as np\n" + lines("pN = np.array([X])\n"),
+    "numpy's print": f"momenta:\n{POINT}\n",
+    "numpy's repr": f"p1 = {POINT!r}",
+    "spaces in brackets": lines("pN = ( X )\n", joint="\t"),
+    "decimal commas": lines("pN = (X)\n", lambda cell: cell.replace(".", ","), "; "),
+    "full-width brackets": lines("pN = （X）\n"),
     "parentheses": lines("pN = (X)\n"),
     "from a pdf": lines("pN = (X) GeV ,\n").replace("-", "−").replace("p1", "p₁") + "(A.1)\n",
     "an equation number": lines("pN = (X)\n").rstrip() + "   (5.1)\n",
@@ -90,7 +95,7 @@ LAYOUTS = {
 def test_layouts(name):
     file = parse_points([LAYOUTS[name].encode()], "file")
     assert file.is_single
-    np.testing.assert_allclose(file.momenta[0], POINT, atol=2e-5 if "mad" in name else 1e-8)
+    np.testing.assert_allclose(file.momenta[0], POINT, atol=2e-5 if "mad" in name else 1e-7)
 
 
 @pytest.mark.parametrize("name", ["madgraph", "madloop", "mcfm", "sherpa", "aligned", "c components"])

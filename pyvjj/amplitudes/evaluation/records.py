@@ -108,7 +108,10 @@ def result_of(
     """The result that shows one record, or an array of them."""
     result = HardResult(
         {order: rows[name] for order, name in zip(HARD_ORDERS, COEFFICIENTS, strict=True)},
-        **{name: rows[name] for name in ("born", "error", "mu", "digits")},
+        born=rows["born"],
+        error=rows["error"],
+        mu=rows["mu"],
+        digits=rows["digits"],
         status=np.array(STATUSES)[rows["status"]],
         problems=problems,
         born_full=rows["born_full"] if "born_full" in (rows.dtype.names or ()) else np.nan * rows["born"],

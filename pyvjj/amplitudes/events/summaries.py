@@ -27,7 +27,7 @@ class Sample(NamedTuple):
 class Mean(NamedTuple):
     """Of one group of events. The arrays run over the quantities."""
 
-    count: int
+    events: int
     weight: float
     values: Reals
     errors: Reals
@@ -107,7 +107,7 @@ class Summary:
         table = [["channel", "events", "weight", *(_TITLES.get(name, name) for name in self.quantities)]]
         for name, mean in [*self.channels.items(), *[("all", self.overall)] * (len(self.channels) > 1)]:
             share = mean.weight / (self.overall.weight or math.nan)
-            table.append([name, str(mean.count), f"{share:.1%}", *map(_with_error, mean.values, mean.errors)])
+            table.append([name, str(mean.events), f"{share:.1%}", *map(_with_error, mean.values, mean.errors)])
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         for name, *cells in table:
             yield "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
@@ -115,7 +115,7 @@ class Summary:
     def _entry(self, mean: Mean) -> dict[str, object]:
         columns = zip(self.quantities, mean.values, mean.errors, strict=True)
         means = {name: {"mean": _finite(value), "error": _finite(error)} for name, value, error in columns}
-        return {"events": mean.count, "weight": _finite(mean.weight), **means}
+        return {"events": mean.events, "weight": _finite(mean.weight), **means}
 
 
 def summarise(report: Report) -> Summary:

@@ -17,7 +17,7 @@ import flint
 
 from pyvjj.errors import InputError, LimitError
 from pyvjj.singular_scripts.runner import run_singular
-from pyvjj.support.limits import MAX_LEGS, MAX_NUMBER_DIGITS, MIN_LEGS
+from pyvjj.support.limits import MAX_NUMBER_DIGITS, MAX_PACKED_LEGS, MIN_LEGS
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import OPEN, Chain, Tree, atom_of
 from pyvjj.symbolic.brackets import to_brackets
@@ -43,8 +43,8 @@ class SpinorRing:
     decay_current: bool = False
 
     def __post_init__(self) -> None:
-        if type(self.legs) is not int or not MIN_LEGS <= self.legs <= MAX_LEGS:
-            raise InputError(f"a ring has {MIN_LEGS} to {MAX_LEGS} legs, not {self.legs}")
+        if type(self.legs) is not int or not MIN_LEGS <= self.legs <= MAX_PACKED_LEGS:
+            raise InputError(f"a ring has {MIN_LEGS} to {MAX_PACKED_LEGS} legs, not {self.legs}")
         if self.decay_current and self.legs != 6:
             raise InputError("the ring of one decay current has six legs")
 

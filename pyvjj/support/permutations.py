@@ -1,5 +1,6 @@
 """Relabellings of legs, written as the paper writes them: "432165" replaces label k by the k-th digit."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol, Self, TypeVar
 
@@ -10,9 +11,14 @@ Permutation = str | Sequence[int]
 
 
 def permutation_images(permutation: Permutation) -> tuple[int, ...]:
+    """From labels, or from their text: digits side by side, or numbers with commas or spaces between them."""
     labels = [str(label) for label in permutation]
-    if len(labels) > MAX_LEGS or sorted(labels) != [str(leg + 1) for leg in range(len(labels))]:
-        raise InputError(f"{''.join(labels)[:20]!r} is not a permutation of the legs, such as 432165")
+    if isinstance(permutation, str) and re.search(r"[,\s]", permutation):
+        labels = permutation.replace(",", " ").split()
+    are_numbers = len(labels) <= MAX_LEGS and all(label.isdecimal() and len(label) < 3 for label in labels)
+    if not are_numbers or sorted(map(int, labels)) != list(range(1, len(labels) + 1)):
+        shown = permutation if isinstance(permutation, str) else "".join(labels)
+        raise InputError(f"{shown[:30]!r} is not a permutation of the legs, such as 432165")
     return tuple(map(int, labels))
 
 

@@ -106,8 +106,9 @@ def main() -> None:
     momenta = pyvjj.generate_points(CODES, EVENTS, seed=1)
     with tempfile.TemporaryDirectory() as folder:
         host = Host(Path(folder))
+        start = time.perf_counter()
         host.start()
-        report("the first pyvjj_create", host.seconds() - time.process_time(), "s")
+        report("the first pyvjj_create, in wall time", time.perf_counter() - start, "s")
         speed(host, momenta)
         if calls:
             memory(host, momenta, calls)

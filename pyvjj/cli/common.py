@@ -1,11 +1,20 @@
 """What the commands share: options, and the form of their output."""
 
+from __future__ import annotations
+
 import json
 import math
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
+
+if TYPE_CHECKING:
+    import flint
+
+# A number in JSON: [re, im] as floats or as strings of digits, an element of F_p, or None where there is no value.
+EncodedNumber = list[float] | list[str] | int | None
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 data_option = click.option(
@@ -25,7 +34,7 @@ def example(*lines: str) -> str:
     return "\b\nExample:\n" + "\n".join(f"  {line}" for line in lines)
 
 
-def emit(as_json: bool, kind: str, payload: dict[str, Any], text: str) -> None:
+def emit(as_json: bool, kind: str, payload: Mapping[str, object], text: str) -> None:
     """Print a command's result: the payload, marked with its format, or the text."""
     if as_json:
         click.echo(json.dumps({"format": f"pyvjj-{kind}", "version": 1, **payload}, allow_nan=False))
@@ -37,26 +46,27 @@ def note(message: str) -> None:
     click.echo(f"note: {message}", err=True)
 
 
-def encode_number(value: Any, digits: int | None = None) -> Any:
-    """A number for JSON: [re, im], as strings if `digits` is given; an integer of F_p; None where there is none."""
+def encode_number(value: Any, digits: int | None = None) -> EncodedNumber:
+    """An element of any field, for JSON. With `digits` it is a ball, and its parts become strings."""
     if value is None:
         return None
     if hasattr(value, "__index__"):
         return int(value) if value >= 0 else None
     if digits is None:
         number = complex(value)
-        return [number.real, number.imag] if math.isfinite(number.real) and math.isfinite(number.imag) else None
+        parts = [number.real, number.imag]
+        return parts if all(map(math.isfinite, parts)) else None
     if not value.is_finite():
         return None
     return [_known_digits(value.real, digits), _known_digits(value.imag, digits)]
 
 
-def _known_digits(ball: Any, digits: int) -> str:
+def _known_digits(ball: flint.arb, digits: int) -> str:
     """Only the digits that the ball fixes. One that holds zero is 0."""
     return "0" if ball.contains(0) else str(ball.str(digits, radius=False))
 
 
-def format_number(encoded: Any) -> str:
+def format_number(encoded: EncodedNumber) -> str:
     """The text form of what `encode_number` returns."""
     if encoded is None:
         return "singular"

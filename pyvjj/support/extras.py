@@ -1,7 +1,7 @@
 """Optional dependencies."""
 
 import importlib
-from typing import Any
+from types import ModuleType
 
 from pyvjj.errors import MissingDependencyError
 
@@ -12,7 +12,7 @@ def missing_extra(module: str, extra: str) -> MissingDependencyError:
     )
 
 
-def require(module: str, extra: str) -> Any:
+def require(module: str, extra: str) -> ModuleType:
     """Import a module, or say which extra brings it."""
     try:
         return importlib.import_module(module)

@@ -14,9 +14,10 @@ from typing import Any
 from pyvjj.errors import InputError, MissingDependencyError, ToolError
 from pyvjj.support.extras import missing_extra
 from pyvjj.support.processes import Child, Deadline
-from pyvjj.wolfram.worker import FAULT_MARK, RESULT_MARK
+from pyvjj.wolfram.worker import FAULT_MARK, RESULT_MARK, Encoded
 
 PACKAGE = Path(__file__).with_name("PyvjjBrackets.wl")
+_PACKAGES = [str(PACKAGE), str(PACKAGE.with_name("crosscheck.wl"))]
 BACKENDS = ("auto", "wolfram", "mathics")
 
 _KERNEL_VARIABLES = ("PYVJJ_WOLFRAM_KERNEL", "WOLFRAM_KERNEL")
@@ -41,7 +42,7 @@ class Backend:
     def run(self, statements: list[str], time_limit: float | None) -> Any:
         """Load our package, run the statements, and give the last one's value: nested lists of integers."""
         command = [sys.executable, "-m", "pyvjj.wolfram.worker", *([self.kernel] if self.kernel else [])]
-        request = json.dumps({"package": str(PACKAGE), "statements": statements})
+        request = json.dumps({"packages": _PACKAGES, "statements": statements})
         with Child(command) as child:
             output = child.exchange(request, Deadline(time_limit), until=None)
         if RESULT_MARK not in output:
@@ -49,16 +50,20 @@ class Backend:
         return _decoded(json.loads(output.partition(RESULT_MARK)[2].partition("\n")[0]))
 
 
-def _decoded(value: Any) -> Any:
+def _decoded(value: Encoded) -> Any:
     return list(map(_decoded, value)) if isinstance(value, list) else int(value, 16)
 
 
 def find_kernel(given: str | os.PathLike[str] | None = None) -> str | None:
     """The one given, else from the environment, PATH or the usual places. wolframclient does not search PATH."""
-    if named := given or next(filter(None, map(os.environ.get, _KERNEL_VARIABLES)), None):
-        if not (found := shutil.which(named)):
+    from_environment = [os.environ[name] for name in _KERNEL_VARIABLES if os.environ.get(name)]
+    if given or from_environment:
+        named = given or from_environment[0]
+        found = shutil.which(named)
+        if not found:
             raise MissingDependencyError(f"{named}: there is no Wolfram kernel that can be run there")
         return os.path.abspath(found)
+
     places = [*_USUAL_PLACES]
     if installation := os.environ.get("WOLFRAM_INSTALLATION_DIRECTORY"):
         places.insert(0, os.path.join(glob.escape(installation), "*", "WolframKernel"))
@@ -84,9 +89,7 @@ def choose_backend(backend: str = "auto", kernel: str | os.PathLike[str] | None 
         raise MissingDependencyError(f"{_NO_KERNEL}, or take --backend mathics")
     if not importlib.util.find_spec("mathics"):
         advice = missing_extra("Mathics3", "mathics")
-        raise (
-            MissingDependencyError(f"{_NO_KERNEL} (with the extra 'wolfram'). Without one, {advice}")
-            if backend == "auto"
-            else advice
-        )
+        if backend == "mathics":
+            raise advice
+        raise MissingDependencyError(f"{_NO_KERNEL} (with the extra 'wolfram'). Without one, {advice}")
     return Backend(None)

@@ -1,7 +1,7 @@
 """The process that holds a kernel: `python -m pyvjj.wolfram.worker [KERNEL]`. Without a kernel it runs Mathics3.
 
-It reads {"package": path, "statements": [...]} as JSON, and prints the last statement's value, which must be nested
-lists of integers. The parent enforces the time limit by ending this process and its descendants.
+It reads {"packages": [...], "statements": [...]} as JSON, and prints the last statement's value, which must be
+nested lists of integers. The parent enforces the time limit by ending this process and its descendants.
 """
 
 import contextlib
@@ -13,8 +13,10 @@ from typing import Any
 RESULT_MARK = "\npyvjj-result:"
 FAULT_MARK = "\npyvjj-fault:"
 
+Encoded = str | list["Encoded"]
 
-def _run_on_kernel(kernel: str, package: str, statements: list[str]) -> Any:
+
+def _run_on_kernel(kernel: str, packages: list[str], statements: list[str]) -> object:
     from wolframclient.evaluation import WolframLanguageSession
     from wolframclient.language import wl, wlexpr
 
@@ -22,34 +24,28 @@ def _run_on_kernel(kernel: str, package: str, statements: list[str]) -> Any:
     session = WolframLanguageSession(kernel, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, STARTUP_TIMEOUT=120)
     try:
         session.start()
-        session.evaluate(wl.Get(package))
+        for package in packages:
+            session.evaluate(wl.Get(package))
         return [session.evaluate(wlexpr(statement)) for statement in statements][-1]
     finally:
         with contextlib.suppress(Exception):
             session.stop()
 
 
-def mathics_session() -> Any:
-    from mathics.core.load_builtin import import_and_load_builtins
-    from mathics.session import MathicsSession
-
-    import_and_load_builtins()
-    session = MathicsSession(character_encoding="ASCII")
-    session.evaluate("$IterationLimit = Infinity")
-    return session
-
-
-def _run_on_mathics(package: str, statements: list[str]) -> Any:
+def _run_on_mathics(packages: list[str], statements: list[str]) -> object:
     from mathics.core.atoms import String
     from mathics.core.expression import Expression
     from mathics.core.symbols import Symbol
 
+    from pyvjj.wolfram.mathics_session import mathics_session
+
     session = mathics_session()
-    Expression(Symbol("System`Get"), String(package)).evaluate(session.evaluation)
+    for package in packages:
+        Expression(Symbol("System`Get"), String(package)).evaluate(session.evaluation)
     return [session.evaluate(statement) for statement in statements][-1].to_python()
 
 
-def _encoded(value: Any) -> Any:
+def _encoded(value: Any) -> Encoded:
     """In hexadecimal, which has no limit on its length."""
     if hasattr(value, "__len__") and not isinstance(value, str):
         return [_encoded(item) for item in value]
@@ -58,7 +54,7 @@ def _encoded(value: Any) -> Any:
 
 def main() -> None:
     request = json.load(sys.stdin)
-    job = request["package"], request["statements"]
+    job = request["packages"], request["statements"]
     try:
         result = _run_on_kernel(sys.argv[1], *job) if len(sys.argv) > 1 else _run_on_mathics(*job)
         print(RESULT_MARK + json.dumps(_encoded(result)))

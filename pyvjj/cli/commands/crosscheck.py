@@ -2,22 +2,35 @@
 
 from dataclasses import asdict
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from pyvjj.cli.common import data_option, emit, example, json_option
 
+if TYPE_CHECKING:
+    from pyvjj.symbolic.atoms import Tree
+    from pyvjj.wolfram.crosscheck import Comparison
+
+_AT_THE_RATIONAL_POINT = {
+    True: "equal at the rational point",
+    False: "unequal at the rational point",
+    None: "not rational, so with no exact test",
+}
+
 
 @click.command(
     "crosscheck",
-    epilog=example("pyvjj crosscheck", "pyvjj crosscheck quarks_nmhv/coeff_30.tex --digits 50 --backend mathics"),
+    epilog=example("pyvjj crosscheck", 'pyvjj crosscheck "x log(-s_12) <12>" --symbols x --backend mathics'),
     context_settings={"ignore_unknown_options": True},  # an expression may start with a minus
 )
 @click.argument("sources", nargs=-1, metavar="[SOURCE]...")
 @click.option("--against", metavar="SOURCE", help="Let the kernel evaluate these expressions instead.")
 @click.option("--point", type=click.Path(path_type=Path), metavar="FILE", help="For the digits. Default: a random one.")
 @click.option("--digits", type=click.IntRange(min=1), default=30, metavar="N", help="That must agree. Default: 30.")
-@click.option("--legs", type=click.IntRange(4, 9), default=6, help="Of the random point. Default: 6.")
+@click.option("--legs", metavar="N|NAMES", help='The number of legs, or their names, as in "a b c d". Default: 6.')
+@click.option("--symbols", metavar="NAMES", help='Free symbols, as in "x m". They get random values.')
+@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="A symbol's value for the digits.")
 @click.option("--backend", type=click.Choice(["auto", "wolfram", "mathics"]), default="auto")
 @click.option("--kernel", metavar="PATH", help="The WolframKernel to run.")
 @click.option("--use-sam", is_flag=True, help="Take the digits from S@M itself, which the kernel must find.")
@@ -30,7 +43,9 @@ def command(
     against: str | None,
     point: Path | None,
     digits: int,
-    legs: int,
+    legs: str | None,
+    symbols: str | None,
+    settings: tuple[str, ...],
     backend: str,
     kernel: str | None,
     use_sam: bool,
@@ -48,24 +63,56 @@ def command(
     from pyvjj.kinematics.fields import Balls
     from pyvjj.kinematics.points import Points
     from pyvjj.parsers.momenta.points import read_points
+    from pyvjj.symbolic.legs import Legs
+    from pyvjj.symbolic.symbols import declare, merged
     from pyvjj.wolfram.backends import choose_backend
     from pyvjj.wolfram.crosscheck import crosscheck
 
     chosen = choose_backend(backend, kernel)
-    points = (
-        read_points(point, digits=digits).points if point else Points.random(legs=legs, field=Balls(digits), seed=seed)
+    given = dict(map(_name_and_value, settings))
+    names = merged(declare(list(given)), declare(list(declare(symbols))))
+    points = read_points(point, digits=digits).points if point else None
+
+    all_legs = Legs.of(legs)
+
+    def read(source: str) -> "list[Tree]":
+        return open_source(source, data).parse(legs=all_legs, symbols=names, exact=True)
+
+    ours = [tree for source in sources or PRINTED_TREES.values() for tree in read(source)]
+    theirs = read(against) if against else ours
+
+    all_legs = all_legs.covering([*ours, *theirs])
+    if points is None:
+        assert all_legs.count is not None
+        points = Points.random(legs=all_legs.count + len(all_legs.massive), field=Balls(digits), seed=seed)
+
+    results = crosscheck(
+        ours,
+        theirs,
+        chosen,
+        points,
+        symbols=given,
+        massive=all_legs.massive,
+        use_sam=use_sam,
+        seed=seed,
+        time_limit=time_limit,
     )
-    texts = sources or PRINTED_TREES.values()
-    ours = [tree for text in texts for tree in open_source(text, data).parse(legs=points.legs, exact=True)]
-    theirs = open_source(against, data).parse(legs=points.legs, exact=True) if against else ours
-    results = crosscheck(ours, theirs, chosen, points, use_sam=use_sam, seed=seed, time_limit=time_limit)
-    lines = [
-        f"{number:>4}  {'agrees' if result.agrees else 'DIFFERS':<7}  {'equal' if result.exact else 'unequal'} at the "
-        f"rational point, {result.digits} of {digits} digits"
-        for number, result in enumerate(results, 1)
-    ]
     agreeing = sum(result.agrees for result in results)
+    lines = [_line(number, result, digits) for number, result in enumerate(results, 1)]
+    lines.append(f"{chosen.name} agrees on {agreeing} of {len(results)}")
     payload = {"backend": chosen.name, "agrees": agreeing == len(results), "results": list(map(asdict, results))}
-    emit(as_json, "crosscheck", payload, "\n".join([*lines, f"{chosen.name} agrees on {agreeing} of {len(results)}"]))
+    emit(as_json, "crosscheck", payload, "\n".join(lines))
     if agreeing < len(results):
         raise SystemExit(1)
+
+
+def _name_and_value(setting: str) -> tuple[str, str]:
+    name, equals, value = setting.partition("=")
+    if not equals:
+        raise click.BadParameter(f"{setting!r} is not NAME=VALUE, as in x=1/3", param_hint="--set")
+    return name.strip(), value
+
+
+def _line(number: int, result: "Comparison", digits: int) -> str:
+    verdict = "agrees" if result.agrees else "DIFFERS"
+    return f"{number:>4}  {verdict:<7}  {_AT_THE_RATIONAL_POINT[result.exact]}, {result.digits} of {digits} digits"

@@ -1,5 +1,6 @@
 """Sources compiled to tapes, which the cache keeps under a key made from their text."""
 
+import dataclasses
 import os
 import warnings
 from collections.abc import Iterable
@@ -36,14 +37,18 @@ def compile_source(source: Source, *, legs: LegsLike, exact: bool, symbols: Iter
         with warnings.catch_warnings(record=True) as notes:
             warnings.simplefilter("always", PyvjjWarning)
             trees = source.parse(legs=legs, symbols=symbols, exact=exact)
-        arrays = compile_trees(trees, legs.massive).to_arrays()
-        return arrays | {"has_decimals": np.array(bool(notes))}
+        tape = compile_trees(trees, legs.massive)
+        if tape.massive:
+            # A bare number of legs may be the point's, in which the massive ones count twice.
+            count = (legs if legs.massive or legs.names else Legs()).covering(trees).count or 0
+            tape = dataclasses.replace(tape, point_legs=count + len(tape.massive))
+        return tape.to_arrays() | {"has_notes": np.array(bool(notes))}
 
     if sum(map(len, source.texts.values())) < _SHORTEST_TO_CACHE:
         arrays = build()
     else:
         code = source_key("pyvjj.parsers", "pyvjj.symbolic", "pyvjj.engine")
         arrays = cached_arrays("tapes", content_key(source.texts, legs, symbols, code), build)
-    if arrays["has_decimals"]:
-        source.parse(legs=legs, symbols=symbols, exact=exact)  # to give its note, or to refuse it
+    if arrays["has_notes"]:
+        source.parse(legs=legs, symbols=symbols, exact=exact)  # to give its notes, or to refuse a decimal
     return Tape.from_arrays(arrays)

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from pyvjj.errors import InputError
-from pyvjj.support.limits import MAX_LEGS, MIN_LEGS
+from pyvjj.support.limits import MAX_LEGS
 from pyvjj.symbolic.atoms import BOLD_DIGITS, Gram, Tree, atom_of, is_massive, leg_number
 from pyvjj.symbolic.symbols import LETTER
 
 DEFAULT_COUNT = 6
+_FEWEST = 3  # a three-point amplitude is an expression, though no point has so few legs
 
 _NAME = re.compile(rf"[{LETTER}\\][{LETTER}0-9_\\{{}}']{{0,40}}")
 _BOLD_NUMBER = re.compile(f"[{BOLD_DIGITS}]{{1,2}}")
@@ -34,7 +35,7 @@ class Legs:
         if isinstance(legs, numbers.Integral):
             return cls(_checked_count(int(legs)))
         if not isinstance(legs, Sequence):
-            raise InputError(f"there are {MIN_LEGS} to {MAX_LEGS} legs, not {legs!r}")
+            raise InputError(f"there are {_FEWEST} to {MAX_LEGS} legs, not {legs!r}")
         words = legs.replace(",", " ").split() if isinstance(legs, str) else [str(word) for word in legs]
         _checked_count(len(words))
         names = tuple(_checked_name(word.removesuffix("*"), place) for place, word in enumerate(words, 1))
@@ -63,8 +64,8 @@ LegsLike = Legs | int | str | Sequence[str] | None
 
 
 def _checked_count(count: int) -> int:
-    if not MIN_LEGS <= count <= MAX_LEGS:
-        raise InputError(f"there are {MIN_LEGS} to {MAX_LEGS} legs, not {count}")
+    if not _FEWEST <= count <= MAX_LEGS:
+        raise InputError(f"there are {_FEWEST} to {MAX_LEGS} legs, not {count}")
     return count
 
 

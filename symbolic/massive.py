@@ -130,9 +130,14 @@ def mixes_chiralities(tree: Tree) -> bool:
 
 def as_massless(tree: Tree, massive: Collection[int] = ()) -> Tree:
     """On one more leg for each massive one, with each spin index contracted with two free symbols of its own."""
+    return massless_map(tree, massive)(tree)
+
+
+def massless_map(tree: Tree, massive: Collection[int] = ()) -> Callable[[Tree], Tree]:
+    """What `as_massless` does to this tree, for its parts and for others with the same spinors."""
     indices = spin_indices([tree])
     pairs = _Pairs({*massive, *massive_legs(tree)})
-    return pairs.resolved(tree, _contractions(indices, _spin_symbols(indices)))
+    return functools.partial(pairs.resolved, contractions=_contractions(indices, _spin_symbols(indices)))
 
 
 def spin_components(tree: Tree, indices: Sequence[SpinIndex], massive: Collection[int]) -> list[Tree]:

@@ -108,7 +108,7 @@ class _Grader:
     def _of_call(self, node: Tree) -> int:
         digits = _digits(self.grade(node.args[0]))
         if name_of(node) == "sqrt":
-            return sum(digit // 2 * _BASE**place for place, digit in enumerate(digits))
+            return int(sum(digit // 2 * _BASE**place for place, digit in enumerate(digits)))
         if any(digits[1:]):
             cause = f"{str(node)[:80]} has no little-group weights, because its argument has some"
             self.faults.setdefault("little-group weights", cause)

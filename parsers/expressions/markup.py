@@ -1,151 +1,130 @@
-"""Strips what only dresses an expression: comments, a TeX document, spacing commands.
+"""From a file to the text that the grammar reads: without comments, markup and line ends.
 
-Every replacement keeps the length of the text, so that a position in the result is one in the file.
+Whatever is dropped here has no meaning for certain. What could be meant in two ways is an error that names both.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pyvjj.errors import LimitError, ParseError
+from pyvjj.parsers.expressions.contractions import with_contractions
+from pyvjj.parsers.expressions.edits import Edit, EditedText
+from pyvjj.parsers.expressions.line_ends import BREAKS, settle_line_ends
+from pyvjj.parsers.expressions.macros import DEFINERS
+from pyvjj.parsers.expressions.programs import (
+    FORTRAN_CALL,
+    MATHEMATICA_CALL,
+    with_named_characters,
+    without_program_marks,
+)
+from pyvjj.parsers.expressions.tex import VISIBLE_BRACES, with_subscripts_first, without_tex
 from pyvjj.support.limits import MAX_NESTING
 
-_ENVIRONMENTS = r"(?:document|gathered|gather|equation|align|aligned|split|multline|eqnarray|displaymath)\*?"
-_DRESSING = re.compile(
-    rf"""\\(?:begin|end)\{{{_ENVIRONMENTS}\}} | \\begin\{{my\}} | \\h?phantom\{{[+-]\}} | \\label\{{[\w:. -]*\}}
-    | \\(?:(?:script){{1,2}}style|displaystyle|textstyle|q?quad|nonumber|notag|left|right|[bB]igg?[lr]?)(?![a-zA-Z])
-    | \\[,;:!\ ] | \\[\[\]](?![A-Z]) | [$&]""",
-    re.VERBOSE,
-)
-_SPELLINGS = {
-    "0": r"\\text\{\s*The\ requested\ quantity\ is\ identically\ zero\.?\s*\}",
-    ";": r"\\end\{my\}",
-    "⟨": r"\\langle|<|\\\[LeftAngleBracket\]",
-    "⟩": r"\\rangle|>|\\\[RightAngleBracket\]",
-    "|": r"\\(?:vert|mid)",
-    "Δ": r"\\Delta|\\\[CapitalDelta\]|Delta",
-    "Ω": r"\\?Omega",
-    "Π": r"\\Pi|Pi(?=_)",
-    "λ~": r"\\tilde\s*(?:\\lambda|\{\\lambda\})|λ\u0303",
-    "λ": r"\\?lambda",
-    "*": r"\\cdot|\\times|[·⋅×]",
-    "^": r"\*\*(?!\^)",
-    "tr5": r"\\tr[fF]ive|\\(?:text|mathrm)\{tr5\}|(?:\\(?:text|mathrm|operatorname)\{tr\}|\\?tr)_(?:5|\{5\})(?![0-9])",
-    "i": r"\\(?:text|mathrm)\{i\}|\\ii(?![a-zA-Z])",
-    "True": r"\\text\{True\}",
-    "False": r"\\text\{False\}",
-}
-_SPELLING = re.compile(r"(?=[\\<>DOPlλ·⋅×*t])(?:" + "|".join(f"({pattern})" for pattern in _SPELLINGS.values()) + ")")
-_PLAIN_SPELLINGS = list(_SPELLINGS)
-_COMMENT_MARK = re.compile(r"\(\*|\*\)|[%#][^\n]*+")
-_TEX_COMMAND = re.compile(r"\\(?!\[[A-Z])[^\n]|\$")
-_MATHEMATICA_CALL = re.compile(r"(?:Sp[ab][ab]|\b[sS]|Δ|tr5)\s*\[\s*(?:Sp|\{|[0-9]\s*,)")
-_STRUCTURE = re.compile(r"(?:[⟨\[][0-9|+-]*+[⟩\]][0-9^/+-]*+)++|[({\[⟨]|[)}\]⟩]|\n|\\\\")
-_GROUPING = re.compile(r"[({]|[)}]")
-_NEXT_CHARACTER = re.compile(r"\s*+(.?)", re.DOTALL)
+_SAME_SIGNS = {"<": "⟨", ">": "⟩", "⋅": "·", "×": "*", "**": "^", "λ\u0303": "λ~", "ϵ": "ε", "µ": "μ"}
+_RESERVED = re.compile(f"[{BREAKS[:2]}{BREAKS[3:]}{VISIBLE_BRACES}]")
+_COMMENT_MARK = re.compile(r"\(\*|\*\)|[%#]")
+_TEX_COMMAND = re.compile(r"\\(?![ \t]*+\n|\[[A-Z][a-z])|\$")
+_GROUPING = re.compile("[(){}⦃⦄]")
+_FLAT_GROUP = re.compile(r"\{[^(){}⦃⦄]*+\}|\([^(){}⦃⦄]*+\)")
 
 
 @dataclass(frozen=True)
 class Stripped:
-    original: str
-    source: str
-    text: str
-    is_tex: bool = False
-    is_mathematica: bool = False
-
-    def error(self, cause: str, position: int) -> ParseError:
-        line = self.original.count("\n", 0, position) + 1
-        return ParseError(cause, self.source, line, position - self.original.rfind("\n", 0, position))
+    page: EditedText
+    is_tex: bool
+    is_mathematica: bool
+    is_fortran: bool
+    is_coefficient_file: bool  # as antares writes them
 
 
 def strip_markup(original: str, source: str) -> Stripped:
-    error = Stripped(original, source, original).error
-    text = _without_comments(original, error)
-    is_tex = bool(_TEX_COMMAND.search(text))
-    if r"\documentclass" in text:
-        body = text.find(r"\begin{document}")
-        if body < 0 or r"\end{document}" not in text:
-            raise error(r"the TeX document is cut short: it lacks \begin{document} or \end{document}", len(text))
-        text = " " * body + text[body:]
+    page = EditedText(original, source, original)
+    if reserved := _RESERVED.search(original):
+        raise page.error(f"the character {reserved[0]!r} has no meaning here", reserved.start())
+    page = with_named_characters(page.edited(_comments(page)))
+    is_tex = bool(_TEX_COMMAND.search(page.text)) and not re.search(r"\n {5}\$.*\bz[ab]\(", page.text)
+    is_coefficient_file = is_tex and r"\begin{my}" in page.text
+    is_mathematica = not is_tex and bool(MATHEMATICA_CALL.search(page.text))
+    is_fortran = not (is_tex or is_mathematica) and bool(FORTRAN_CALL.search(page.text))
     if is_tex:
-        # A line break goes first, or its second backslash would start a command.
-        text = _DRESSING.sub(_blank, text.replace("\\\\", "\0\0")).replace("\0\0", "\\\\")
-    text = _SPELLING.sub(lambda match: _PLAIN_SPELLINGS[(match.lastindex or 0) - 1].ljust(len(match[0])), text)
-    _check_nesting(text, error)
-    text = _settle_line_ends(text, is_tex, error)
-    return Stripped(original, source, text, is_tex, bool(_MATHEMATICA_CALL.search(text)))
+        page = without_tex(page, is_coefficient_file)
+    else:
+        page = without_program_marks(page, is_mathematica=is_mathematica, is_fortran=is_fortran)
+        page = with_subscripts_first(page)
+    for old, new in _SAME_SIGNS.items():
+        page = page.respelled(old, new)
+    page = with_contractions(page)
+    _check_nesting(page)
+    page = settle_line_ends(page, is_tex=is_tex, is_mathematica=is_mathematica)
+    return Stripped(page, is_tex, is_mathematica, is_fortran, is_coefficient_file)
 
 
-def _blank(match: re.Match[str]) -> str:
-    return " " * len(match[0])
-
-
-def _without_comments(text: str, error: Callable[[str, int], ParseError]) -> str:
-    pieces, depth, kept_from, position = [], 0, 0, 0
+def _comments(page: EditedText) -> Iterator[Edit]:
+    """(* nested ones *), and those from % or # to the end of the line."""
+    text = page.text
+    if not ("%" in text or "#" in text or "(*" in text):
+        return
+    has_macros, is_tex = bool(re.search(DEFINERS, text)), bool(_TEX_COMMAND.search(text))
+    is_mathematica = not is_tex and bool(MATHEMATICA_CALL.search(text))
+    depth = start = position = 0
     while mark := _COMMENT_MARK.search(text, position):
         position = mark.end()
-        if mark[0] == "(*":
+        if mark[0] == "(*" and not (is_tex and text.startswith(")", position)):
+            start, depth = start if depth else mark.start(), depth + 1
+        elif mark[0] == "*)" and depth:
+            depth -= 1
             if not depth:
-                pieces.append(text[kept_from : mark.start()])
-                kept_from = mark.start()
-            depth += 1
-        elif mark[0] == "*)":
-            if depth == 1:
-                pieces.append(" " * (position - kept_from))
-                kept_from = position
-            depth = max(depth - 1, 0)
-        elif depth:
-            position = mark.start() + 1
-        else:
-            pieces += text[kept_from : mark.start()], _blank(mark)
-            kept_from = position
+                yield start, position, " "
+        elif len(mark[0]) == 1 and not depth:
+            is_escaped = re.search(r"(?<!\\)\\$", text[max(0, position - 3) : position - 1])
+            is_parameter = mark[0] == "#" and has_macros and re.match("[1-9#]", text[position : position + 1])
+            if not (is_escaped or is_parameter):
+                end = text.find("\n", position)
+                position = len(text) if end < 0 else end
+                if not (is_tex and mark[0] == "%"):
+                    _check_comment(page, mark.start(), position, is_mathematica)
+                yield mark.start(), position, ""
     if depth:
-        raise error("this comment is never closed", kept_from)
-    return "".join(pieces) + text[kept_from:]
+        raise page.error("this comment is never closed", start)
 
 
-def _check_nesting(text: str, error: Callable[[str, int], ParseError]) -> None:
+def _check_comment(page: EditedText, start: int, end: int, is_mathematica: bool) -> None:
+    """% is also a remainder and Mathematica's last result, and # the argument of a function or a macro."""
+    mark, rest = page.text[start], page.text[start + 1 : end]
+    is_whole_line = not page.text[page.text.rfind("\n", 0, start) + 1 : start].strip()
+    starts_with_words = re.match(r"[%#\s]*+(?:$|[^\W\d_]{2,}+(?![\[\d_(])|[^\W\d_]\s+[^\W\d_])", rest)
+    if is_mathematica and not starts_with_words and not (is_whole_line and mark == "#"):
+        other = "Mathematica's last result" if mark == "%" else "the argument of a Mathematica function"
+    elif is_whole_line or starts_with_words:
+        return
+    elif mark == "%" and re.match(r"\s*+(?:[0-9]++\s*+(?:$|[-+*/);,])|[(⟨<\[]|s_?\{?[0-9])", rest):
+        other = "a remainder"
+    elif mark == "#" and re.match("[0-9]", rest):
+        other = "the argument of a macro"
+    else:
+        return
+    raise page.error(f"does this {mark} start a comment, or is it {other}? Write a comment as (* ... *)", start)
+
+
+def _check_nesting(page: EditedText) -> None:
+    # Most groups hold no other. Taking them out first is quick, and leaves a short text to walk.
+    if _nesting_fault(_FLAT_GROUP.sub("", page.text), MAX_NESTING - 1) is None:
+        return
+    if fault := _nesting_fault(page.text, MAX_NESTING):
+        cause, position = fault
+        raise page.limit_error(cause, position) if "at most" in cause else page.error(cause, position)
+
+
+def _nesting_fault(text: str, limit: int) -> tuple[str, int] | None:
+    def shown(position: int) -> str:
+        return {"⦃": r"\{", "⦄": r"\}"}.get(text[position], text[position])
+
     opened: list[int] = []
     for mark in _GROUPING.finditer(text):
-        if mark[0] in "({":
+        if mark[0] in "({⦃":
             opened.append(mark.start())
-            if len(opened) > MAX_NESTING:
-                raise LimitError(str(error(f"parentheses may be nested at most {MAX_NESTING} deep", mark.start())))
-        elif not opened or text[opened.pop()] + mark[0] not in ("()", "{}"):
-            raise error(f"this '{mark[0]}' has no partner before it", mark.start())
-    if opened:
-        raise error(f"this '{text[opened[-1]]}' is never closed", opened[-1])
-
-
-def _settle_line_ends(text: str, is_tex: bool, error: Callable[[str, int], ParseError]) -> str:
-    """Outside parentheses, a line end between two whole expressions parts them. In TeX only \\\\ is a line end."""
-    line_end = "\\\\" if is_tex else "\n"
-    if line_end not in text:
-        return text
-    pieces: list[str] = []
-    depth, kept_from, last, resume = 0, 0, "", 0
-    for mark in _STRUCTURE.finditer(text):
-        if mark[0] != line_end:
-            depth = max(0, depth + (mark[0] in "({[⟨") - (mark[0] in ")}]⟩"))
-            continue
-        piece = text[kept_from : mark.start()]
-        last = piece.rstrip()[-1:] or last
-        pieces += piece, " " * len(line_end)
-        kept_from = mark.end()
-        if depth or mark.start() < resume or not last or last in "+-*/^=,;":
-            continue
-        following = _NEXT_CHARACTER.match(text, kept_from)
-        assert following is not None
-        resume = following.end() - 1
-        if not following[1] or following[1] in "+*/^=,;" or (is_tex and following[1] == "-"):
-            continue
-        if is_tex and not text.startswith(line_end, resume):
-            raise error("a line break with no operator beside it: put +, -, * or ; there", mark.start())
-        if following[1] == "-":
-            cause = (
-                "does this line start a new expression? If so, end the one before with ';'; if not, end it with the '-'"
-            )
-            raise error(cause, resume)
-        if not is_tex:
-            pieces[-1], last = ";", ";"
-    return "".join(pieces) + text[kept_from:]
+            if len(opened) > limit:
+                return f"parentheses may be nested at most {MAX_NESTING} deep", mark.start()
+        elif not opened or text[opened.pop()] + mark[0] not in ("()", "{}", VISIBLE_BRACES):
+            return f"this '{shown(mark.start())}' has no partner before it", mark.start()
+    return (f"this '{shown(opened[-1])}' is never closed", opened[-1]) if opened else None

@@ -111,6 +111,8 @@ class _Printer:
         else:
             raise InputError(f"{str(base)[:60]} is not a rational function of spinor brackets")
         power = self.notation.power.format(abs(exponent)) if abs(exponent) > 1 else ""
+        if kind == _FUNCTION and power and r"\left(" in text and name_of(base) != "sqrt":
+            text, power = text.replace(r"\left(", power + r"\left(", 1), ""  # log²(x)
         if kind in (_SYMBOL, _FUNCTION):
             self._words.add(text + power)
         return (kind, len(text), text), text + power, exponent < 0

@@ -1,14 +1,14 @@
 """Numbers, powers and products within the limits, and the grammar's short cut for plain terms."""
 
+import contextlib
 import functools
 import re
 from collections.abc import Iterator
 
-import pyparsing as pp
 import symengine
 
 from pyvjj.errors import InputError, LimitError
-from pyvjj.parsers.expressions.notations import ATOM, read_atom
+from pyvjj.parsers.expressions.notations import COMMON_ATOM, Atoms
 from pyvjj.support.limits import MAX_EXPONENT, MAX_NUMBER_DIGITS
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.fold import base_and_exponent, exact_parts, factors_of, terms_of
@@ -21,7 +21,7 @@ _PLAIN_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-", "
 _TERMS_AT_ONCE = 32
 _LARGEST_NUMBER = 10**MAX_NUMBER_DIGITS
 _TOKEN = re.compile(
-    rf"\s*+(?:((?:\*\s*+)?{ATOM}(?:\s*+{POWER})?+)|([0-9]++(?:/[0-9]++)?)|\)\s*+({POWER})|(\\frac\{{|\*?\(|\}}\{{|.|\Z))",
+    rf"\s*+(?:((?:\*\s*+)?{COMMON_ATOM}(?:\s*+{POWER})?+)|([0-9]++(?:/[0-9]++)?)|\)\s*+({POWER})|(\\frac\{{|\)/\(|\*?\(|\}}\{{|.|\Z))",
     re.DOTALL,
 )
 _ATOM, _NUMBER, _CLOSING_POWER = 1, 2, 3
@@ -66,10 +66,10 @@ def raised(base: Tree, exponent: int) -> Tree:
 
 
 @functools.lru_cache(maxsize=65536)
-def _powered_atom(text: str, legs: int) -> Tree:
+def _powered_atom(text: str, atoms: Atoms) -> Tree:
     text = text.lstrip("* \t\n")
     power = _TRAILING_POWER.search(text)
-    return raised(read_atom(text[: power.start()], legs), read_integer(power[0])) if power else read_atom(text, legs)
+    return raised(atoms.read(text[: power.start()].rstrip()), read_integer(power[0])) if power else atoms.read(text)
 
 
 @functools.lru_cache(maxsize=4096)
@@ -78,35 +78,37 @@ def _coefficient(text: str, sign: int) -> Tree:
     return sign * read_integer(numerator) * raised(symengine.Integer(read_integer(denominator or "1")), -1)
 
 
-class PlainTerm(pp.Token):
+class PlainTerm:
     """A term or a \\frac as programs write them: a number, atoms, and sums of the same in parentheses.
 
     pyparsing is slow token by token, and nearly all of a published file is such terms. At anything else, a fault too,
-    this does not match, and the full grammar takes over.
+    this finds nothing, and the full grammar takes over.
     """
 
-    def __init__(self, legs: int) -> None:
-        super().__init__()
-        self.legs = legs
-        self.enabled = True
+    def __init__(self, atoms: Atoms) -> None:
+        self._atoms = atoms
 
-    def parseImpl(self, instring: str, loc: int, do_actions: bool = True) -> tuple[int, list[Tree]]:
-        try:
-            if self.enabled:
-                tree, end = self._term_or_fraction(instring, loc)
-                if end[4] in ("", "+", "-", ")", "}", ",", ";"):
-                    return end.start(4), [within_limits(tree)]
-        except (InputError, StopIteration):
-            pass
-        raise pp.ParseException(instring, loc, self.errmsg, self)
+    def read(self, text: str, position: int) -> tuple[int, list[Tree]] | None:
+        """The end of the term that starts here, and its tree."""
+        with contextlib.suppress(InputError, StopIteration):
+            tree, end = self._term_or_fraction(text, position)
+            if end[4] in ("", "+", "-", ")", ")/(", "}", ",", ";", "="):
+                return end.start(4), [within_limits(tree)]
+        return None
 
     def _term_or_fraction(self, text: str, position: int) -> tuple[Tree, re.Match[str]]:
         tokens = _TOKEN.finditer(text, position)
         first = next(tokens)
         if first[4] != "\\frac{":
             return self._term(first, tokens, 1)
-        (above, middle), (below, end) = self._sum(tokens), self._sum(tokens)
-        if (middle[4], end[4]) != ("}{", "}"):
+        above, middle = self._sum(tokens)
+        if middle[4] != "}{":
+            raise InputError
+        return self._fraction(above, tokens, "}")
+
+    def _fraction(self, above: Tree, tokens: Iterator[re.Match[str]], closing: str) -> tuple[Tree, re.Match[str]]:
+        below, end = self._sum(tokens)
+        if end[4] != closing:
             raise InputError
         return above * raised(below, -1), next(tokens)
 
@@ -130,9 +132,11 @@ class PlainTerm(pp.Token):
             token = next(tokens)
         while True:
             if token.lastindex == _ATOM:
-                factors.append(_powered_atom(token[_ATOM], self.legs))
+                factors.append(_powered_atom(token[_ATOM], self._atoms))
             elif token[4] in ("(", "*("):
                 inner, end = self._sum(tokens)
+                if token is first and token[4] == "(" and end[4] == ")/(":
+                    return self._fraction(sign * inner, tokens, ")")
                 # Products of large numbers are for the full grammar, which watches them grow.
                 if not inner.is_Add or not (end[_CLOSING_POWER] or end[4] == ")"):
                     raise InputError

@@ -10,6 +10,8 @@ import pyparsing as pp
 
 from pyvjj.errors import InputError, ParseError
 from pyvjj.parsers.expressions.grammar import parse_expression, parse_expressions
+from pyvjj.parsers.expressions.labels import DIGIT
+from pyvjj.parsers.expressions.rules import plain_digits
 from pyvjj.parsers.input.text import read_text
 from pyvjj.support.interpreter_state import rare_garbage_collection
 from pyvjj.support.permutations import inverse_permutation
@@ -50,14 +52,17 @@ def parse_basis_list(text: str, source: str) -> list[BasisEntry]:
         try:
             if not entries:
                 raise InputError("an image needs a coefficient before it")
-            entries.append(BasisEntry(entries[-1].file, inverse_permutation(tokens[0][1:-1]), tokens[1] == "True"))
+            permutation = inverse_permutation(plain_digits(tokens[0][1:-1]))
+            entries.append(BasisEntry(entries[-1].file, permutation, tokens[1] == "True"))
         except InputError as error:
             raise pp.ParseFatalException(text, position, str(error)) from None
 
     comma = pp.Suppress(",")
     file = pp.Regex(r"""(['"])\w[\w().-]{0,100}\1""", re.ASCII).add_parse_action(add_file)
-    permutation = pp.Regex(r"""(['"])[0-9]+\1""").set_name("a permutation in quotes")
-    image = pp.Suppress("(") - permutation - comma - pp.one_of("True False") - pp.Suppress(")")
+    permutation = pp.Regex(rf"""(['"]){DIGIT}+\1""").set_name("a permutation in quotes")
+    # The Hjj bases give some images the sign '+'. antares ignores that entry, so a '-' would have two readings.
+    plus = (comma - pp.one_of(["'+'", '"+"']).set_name("'+', the only sign that an image may have")).suppress()
+    image = pp.Suppress("(") - permutation - comma - pp.one_of("True False") - pp.Opt(plus) - pp.Suppress(")")
     entry = (file | image.add_parse_action(add_image)).set_name("a coefficient's name in quotes, or a pair")
     grammar = pp.Suppress("[") - pp.DelimitedList(entry, allow_trailing_delim=True) - pp.Suppress("]")
     try:

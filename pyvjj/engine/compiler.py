@@ -17,7 +17,7 @@ from pyvjj.engine.program import Number, Program
 from pyvjj.engine.tape import CONSTANT, GUARDED, INPUT, INVERSE, LINEAR, OUTPUT, PARAMETER, Tape
 from pyvjj.errors import InputError, LimitError
 from pyvjj.support.interpreter_state import rare_garbage_collection
-from pyvjj.symbolic.atoms import OPEN, Chain, Gram, Tree, atom_of, is_massive
+from pyvjj.symbolic.atoms import OPEN, Chain, Gram, Tree, atom_of, is_massive, legs_of
 from pyvjj.symbolic.brackets import definition
 from pyvjj.symbolic.fold import base_and_exponent, exact_parts, factors_of, terms_of
 from pyvjj.symbolic.functions import is_call, name_of, with_roots_reduced
@@ -86,7 +86,12 @@ def _compiled(trees: list[Tree], guarded: bool = False) -> Tape:
         parameters=tuple(map(checked_name, symbols)),
         functions=tuple(map(name_of, calls)),
         arguments=arguments,
+        ratios=tuple(place for place, call in enumerate(calls) if _is_ratio(call.args[0])),
     )
+
+
+def _is_ratio(argument: Tree) -> bool:
+    return any(power.args[1] < 0 and legs_of(power.args[0]) for power in argument.atoms(symengine.Pow))
 
 
 class _Compiler:
@@ -103,7 +108,7 @@ class _Compiler:
         return self.program.node(CONSTANT, j=1, k=0) if node == _UNIT else node
 
     def value(self, tree: Tree, guarded: bool) -> _Value:
-        is_leaf = tree.is_Symbol or (tree.is_Function and is_call(tree))
+        is_leaf = tree.is_Symbol or is_call(tree)
         key = tree, guarded or is_leaf
         if key not in self._values:
             if is_leaf:
@@ -158,7 +163,7 @@ class _Compiler:
 
     def _factor(self, factor: Tree, guarded: bool) -> _Factor:
         base, exponent = base_and_exponent(factor)
-        if base.is_Function and is_call(base):
+        if is_call(base):
             # sqrt(x)^2 has a value in a field where sqrt(x) has none.
             if (reduced := with_roots_reduced(factor)) != factor:
                 base, exponent = reduced, 1

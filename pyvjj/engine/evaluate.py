@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.engine import interpreter, kernels
-from pyvjj.engine.functions import function_values
+from pyvjj.engine.functions import function_values, note_ratio_on_cut
 from pyvjj.engine.parameters import parameter_table
 from pyvjj.engine.tape import Tape
 from pyvjj.errors import InputError
@@ -41,8 +41,10 @@ def _function_table(tape: Tape, points: Points, threads: int, parameters: NDArra
     assert tape.arguments is not None
     columns = [tape.parameters.index(name) for name in tape.arguments.parameters]
     table = evaluate(tape.arguments, points, threads, parameters[:, columns])
-    for name, column in zip(tape.functions, table.T, strict=True):
+    for place, (name, column) in enumerate(zip(tape.functions, table.T, strict=True)):
         is_regular = ~is_singular(column)
+        if place in tape.ratios:
+            note_ratio_on_cut(name, column[is_regular], points.field)
         column[is_regular] = function_values(name, column[is_regular], points.field)
     return table
 
@@ -51,6 +53,7 @@ def _run(tape: Tape, points: Points, threads: int, parameters: NDArray[Any]) -> 
     field, count = points.field, len(points)
     spinors = np.ascontiguousarray(points.spinors, field.dtype).reshape(count, 4 * points.legs)
     parameters = np.ascontiguousarray(parameters, field.dtype)
+    run: Callable[..., None]
     extra: tuple[float, ...]
     if isinstance(field, Doubles):
         run, extra = kernels.run_doubles, ()

@@ -1,12 +1,13 @@
 """The values of log, Li2 and sqrt in each field, on the branches that symbolic/functions.py states."""
 
+import warnings
 from typing import Any
 
 import flint
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.errors import InputError
+from pyvjj.errors import InputError, PyvjjWarning
 from pyvjj.kinematics.fields import Balls, Doubles, Field, FiniteField
 from pyvjj.kinematics.roots import exact_root
 
@@ -28,9 +29,25 @@ def function_values(name: str, arguments: NDArray[Any], field: Field) -> NDArray
         return np.array(list(map(int, roots)) if isinstance(field, FiniteField) else roots, field.dtype)
 
 
-def _in_doubles(name: str, x: NDArray[np.complex128]) -> NDArray[np.complex128]:
+def note_ratio_on_cut(name: str, arguments: NDArray[Any], field: Field) -> None:
+    """s + i0 puts s/t above the real axis at some points, and below it at others. The value alone cannot tell."""
+    if name == "sqrt" or field.is_exact:
+        return
+    with field.scope():
+        is_on_cut = _is_on_cut(name, arguments.astype(complex))
+    if is_on_cut.any():
+        cause = f"{name} of a ratio lies on its cut, and is taken at x - i0, which need not be the side of s + i0"
+        advice = "write log(-s) - log(-t)" if name == "log" else "continue it to this region first"
+        warnings.warn(f"{cause}: for that, {advice}", PyvjjWarning, stacklevel=2)
+
+
+def _is_on_cut(name: str, x: NDArray[np.complex128]) -> NDArray[np.bool_]:
     is_real = abs(x.imag) <= _REAL_IN_DOUBLES * abs(x.real)
-    is_on_cut = is_real & (x.real > 1 if name == "Li2" else x.real < 0)
+    return is_real & (x.real > 1 if name == "Li2" else x.real < 0)
+
+
+def _in_doubles(name: str, x: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    is_on_cut = _is_on_cut(name, x)
     x = np.where(is_on_cut, x.real + 0j, x)  # now on the upper side
     with np.errstate(all="ignore"):
         values: NDArray[np.complex128]
@@ -65,7 +82,7 @@ def _in_balls(name: str, x: flint.acb, digits: int) -> flint.acb | None:
     return value if value.is_finite() else None
 
 
-def _root(square: Any, field: Field) -> object:
+def _root(square: Any, field: Field) -> Any:
     root = exact_root(square, field)
     if root is None:
         raise InputError(f"{str(square)[:40]} has no square root in {field}: use doubles, or ask for digits")

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from pyvjj.errors import KinematicsError
 from pyvjj.support.cache import Arrays
+from pyvjj.symbolic.atoms import BOLD, label_text
 
 # An instruction is (operation, target, a, b, c, j, k): registers a, b, c and constants j, k.
 PRODUCT = 0  # a b
@@ -42,9 +43,11 @@ class Tape:
     # Each log, Li2 or sqrt is one more parameter, after the others. Its argument is an output of a tape of its own.
     functions: tuple[str, ...] = ()
     arguments: "Tape | None" = None
+    ratios: tuple[int, ...] = ()  # the functions whose argument has a bracket or an invariant in a denominator
     # A massive leg is two legs of the point, and an expression has one output for each value of its spin indices.
     massive: tuple[int, ...] = ()
     spin_shape: tuple[int, ...] = ()
+    point_legs: int = 0  # the number that a point must then have, where it is known
 
     def shaped(self, values: NDArray[Any]) -> NDArray[Any]:
         """From [point, output] to [point, expression, spin index, ...]."""
@@ -60,6 +63,12 @@ class Tape:
         return {}
 
     def check_legs(self, legs: int) -> None:
+        if self.point_legs not in (0, legs):
+            names = " ".join(label_text(BOLD + leg) for leg in self.massive)
+            raise KinematicsError(
+                f"with two legs for each of {names}, the point must have {self.point_legs} legs, and it has {legs}. "
+                'If more legs are massive, name them all, as in legs="1 2 3* 4* 5*"'
+            )
         pairs = " (each massive leg counts as two massless ones)" if self.massive else ""
         if self.legs > legs:
             raise KinematicsError(f"the expression names leg {self.legs}, but the point has {legs} legs{pairs}")
@@ -73,9 +82,10 @@ class Tape:
         return {_INNER + name: array for name, array in inner.items()} | {
             "instructions": self.instructions,
             "constants": np.frombuffer(constants.encode(), np.uint8),
-            "sizes": np.array([self.registers, self.outputs, self.legs, self.gram_legs]),
+            "sizes": np.array([self.registers, self.outputs, self.legs, self.gram_legs, self.point_legs]),
             "parameters": np.array(self.parameters, dtype=str),
             "functions": np.array(self.functions, dtype=str),
+            "ratios": np.array(self.ratios, dtype=int),
             "massive": np.array(self.massive, dtype=int),
             "spin_shape": np.array(self.spin_shape, dtype=int),
         }
@@ -84,7 +94,7 @@ class Tape:
     def from_arrays(cls, arrays: Arrays) -> "Tape":
         integers = [int(digits, 16) for digits in arrays["constants"].tobytes().split()]
         constants = tuple(map(Fraction, integers[::2], integers[1::2]))
-        registers, outputs, legs, gram_legs = arrays["sizes"].tolist()
+        registers, outputs, legs, gram_legs, point_legs = arrays["sizes"].tolist()
         inner = {name.removeprefix(_INNER): arrays[name] for name in arrays if name.startswith(_INNER)}
         return cls(
             arrays["instructions"],
@@ -96,6 +106,8 @@ class Tape:
             parameters=tuple(arrays["parameters"].tolist()),
             functions=tuple(arrays["functions"].tolist()),
             arguments=cls.from_arrays(inner) if inner else None,
+            ratios=tuple(arrays["ratios"].tolist()),
             massive=tuple(arrays["massive"].tolist()),
             spin_shape=tuple(arrays["spin_shape"].tolist()),
+            point_legs=point_legs,
         )

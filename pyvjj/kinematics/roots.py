@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from typing import TypeAlias
 
 import flint
 
@@ -9,7 +10,7 @@ from pyvjj.kinematics.fields import Field, FiniteField, PAdics
 from pyvjj.kinematics.gaussian import GaussianRational, gaussian
 from pyvjj.kinematics.padics import PAdic
 
-Exact = Fraction | GaussianRational | PAdic | flint.nmod
+Exact: TypeAlias = Fraction | GaussianRational | PAdic | flint.nmod
 
 
 def exact_root(value: Exact, field: Field) -> Exact | None:

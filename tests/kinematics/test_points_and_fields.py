@@ -81,7 +81,7 @@ def test_wrong_momenta_are_refused(field, change, cause):
     [
         (lambda: Points.from_momenta(np.full((6, 4), np.nan)), "not finite"),
         (lambda: Points.from_momenta([[np.inf] * 4] * 6), "not a finite number"),
-        (lambda: Points.from_momenta(MOMENTA[:3]), "4 to 9 legs"),
+        (lambda: Points.from_momenta(MOMENTA[:3]), "a point has 4 to"),
         (lambda: Points.from_momenta([[1, 2, 3], [1]]), "shape"),
         (lambda: Points.from_momenta(np.array(MOMENTA, float), Rationals()), "floating-point"),
         (lambda: Points.from_momenta(MOMENTA, FiniteField(2**31 - 1)), "no imaginary unit"),

@@ -1,0 +1,269 @@
+"""What the grammar does with each piece that it has matched. This holds the state of the one text being read."""
+
+import contextlib
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import symengine
+
+from pyvjj.errors import InputError, LimitError, ParseError, PyvjjWarning
+from pyvjj.parsers.expressions import calls
+from pyvjj.parsers.expressions.line_ends import LEFT_SIDE, LONGEST_LEFT_SIDE
+from pyvjj.parsers.expressions.markup import Stripped
+from pyvjj.parsers.expressions.names import Meaning, Names, is_atom, is_label, legs_of_definition
+from pyvjj.parsers.expressions.notations import atoms_for, bold_legs
+from pyvjj.parsers.expressions.products import raised, read_integer, summed, within_limits
+from pyvjj.parsers.expressions.rules import Rule
+from pyvjj.parsers.expressions.tex import EQUATION_NUMBER
+from pyvjj.parsers.input.text import quote
+from pyvjj.support.limits import MAX_NUMBER_DIGITS, MAX_TEXT_BYTES
+from pyvjj.symbolic import functions
+from pyvjj.symbolic.atoms import Tree
+from pyvjj.symbolic.fold import factors_of, rational_tree
+from pyvjj.symbolic.legs import Legs
+from pyvjj.symbolic.symbols import MASS
+
+_EQUATION_NUMBER = re.compile(EQUATION_NUMBER)
+_NUMBER_AT_END = re.compile(r"(?<![\w^.])[0-9][0-9.]*+\s*+$")
+
+
+@dataclass(frozen=True)
+class Step:
+    """A factor, with the operator before it: "*", "/", or "" for none."""
+
+    operator: str
+    factor: Tree
+    position: int
+
+
+@dataclass(frozen=True)
+class LeftSide:
+    text: str
+    position: int
+    is_name: bool  # or else it is an atom, which keeps its own meaning
+
+
+class Actions:
+    def __init__(self, stripped: Stripped, legs: Legs, symbols: Iterable[str], exact: bool, open_indices: bool) -> None:
+        self.stripped, self.page, self.text = stripped, stripped.page, stripped.page.text
+        self._legs, self._exact, self.open_indices = legs, exact, open_indices
+        self._bold = bold_legs(self.text) | set(map(int, re.findall(r"Massive\[\s*([0-9]{1,2})\s*\]", self.text)))
+        masses = re.findall(MASS, self.text) if stripped.is_coefficient_file and "m_" in self.text else []
+        self.names = Names([*symbols, *masses], is_tex=stripped.is_tex, is_mathematica=stripped.is_mathematica)
+        if both := self.names.symbols & set(legs.names):
+            raise InputError(f"{min(both)} names both a leg and a free symbol")
+        self.atoms = atoms_for(legs, self._bold)
+        self._check_twelve()
+        # Names and symmetry lines repeat text. The limit on its length holds with the repeats written out.
+        self._repeated = self._repeated_before = 0
+        self._has_warned = self._has_roots = self._has_i0 = False
+        self._has_equals_sign = "=" in self.text
+        self._left_sides: list[LeftSide] = []
+        self._is_after_equals = False
+        self._terms_of_last_sum = 0
+        self._statements = 0
+
+    def _check_twelve(self) -> None:
+        if self._legs.count != 12 and not self._legs.names and ("p" in self.text or "k" in self.text):
+            twelve = re.search(r"\b[pk]_?\{?12\b", self.text)
+            if twelve and re.search(r"\b[pk]_?\{?1[01]\b", self.text):
+                raise self.page.error(
+                    "is this leg 12, or the sum of legs 1 and 2? Give legs=12, or write the sum", twelve.start()
+                )
+
+    @contextlib.contextmanager
+    def at(self, position: int) -> Iterator[None]:
+        """Give a place to the errors of the code inside."""
+        try:
+            yield
+        except InputError as error:
+            raise self.placed(error, position) from None
+
+    def placed(self, error: InputError, position: int) -> InputError:
+        if isinstance(error, ParseError) or str(error).startswith(f"{self.page.source}, line"):
+            return error
+        return (self.page.limit_error if isinstance(error, LimitError) else self.page.error)(str(error), position)
+
+    def _repeat(self, length: int) -> None:
+        self._repeated += length
+        if self._repeated > MAX_TEXT_BYTES:
+            raise LimitError(f"written out, the expression is past the limit of {MAX_TEXT_BYTES // 2**20} MiB")
+
+    def leaf(self, position: int) -> tuple[int, Tree] | None:
+        """The name or the atom that starts here, whichever is the longer, and its end."""
+        end, meaning = self.names.match(self.text, position)
+        atom = self.atoms.match(self.text, position, open_indices=self.open_indices)
+        with self.at(position):
+            if meaning and end >= position + len(atom):
+                self._repeat(meaning.length)
+                return end, meaning.tree
+            if not atom:
+                return None
+            tree = self.atoms.read(atom)
+        self._has_roots |= "ε" in atom or "eps" in atom or "PolVec" in atom
+        return position + len(atom), tree
+
+    def number(self, written: re.Match[str]) -> Tree:
+        mantissa, mark, letter, exponent = written.groups()
+        if letter and letter != "*^" and letter in self.names:
+            raise InputError(f"is the {letter} in {quote(written[0])} a power of ten, or the symbol? Put * before it")
+        whole, point, decimals = mantissa.partition(".")
+        shift = read_integer(exponent or "0") - len(decimals)
+        if abs(shift) > MAX_NUMBER_DIGITS:
+            raise LimitError(f"a number is past the limit of {MAX_NUMBER_DIGITS} digits")
+        value = within_limits(rational_tree(read_integer(whole + decimals) * Fraction(10) ** shift))
+        if point or mark or letter not in (None, "*^"):
+            if self._exact:
+                raise InputError(f"{quote(written[0])} is a floating-point number: write it as a fraction")
+            if not self._has_warned:
+                self._has_warned = True
+                cause = f"decimal numbers are read as the exact fractions that they spell, here {str(value)[:60]}"
+                warnings.warn(str(self.page.error(cause, written.start())), PyvjjWarning, stacklevel=1)
+        return value
+
+    def infinitesimal(self) -> Tree:
+        self._has_i0 = True
+        return calls.INFINITESIMAL
+
+    def power(self, base: Tree, exponent: str) -> Tree:
+        """An integer power, or half of one."""
+        if "/" not in exponent and "frac" not in exponent:
+            return raised(base, read_integer(exponent))
+        self._has_roots = True
+        halves = re.search("[0-9]+", exponent)
+        assert halves is not None
+        return raised(calls.applied("sqrt", base), (-1) ** exponent.count("-") * read_integer(halves[0]))
+
+    def call(self, head: str, argument: Tree, start: int, end: int) -> Tree:
+        """The argument's text runs from `start` to `end`."""
+        name = calls.function_name(head)
+        self._has_roots |= name == "sqrt"
+        if name == "log" and self.stripped.is_mathematica:
+            return (
+                -functions.log(1 / argument) if argument.is_Rational and argument < 0 else calls.applied(name, argument)
+            )
+        if name == "log" and (invariant := calls.negated_denominator(self.text[start:end])):
+            return calls.logarithm_over(argument, self.atoms.read(invariant))
+        return calls.applied(name, argument)
+
+    def invisible_group(self, tree: Tree, start: int, end: int) -> Tree:
+        """TeX does not print plain braces, so around a sum they mean one thing to it and another to a program."""
+        before, after = self.text[max(0, start - 80) : start].rstrip()[-1:], self.text[end : end + 80].lstrip()[:1]
+        if self._terms_of_last_sum > 1 and not (before in "+=,;({[⦃" and after in "+-=,;)}]⦄"):
+            raise InputError(r"TeX does not print these braces: do they group the sum, or not? Use ( ) or \{ \}")
+        return tree
+
+    def fraction(self, above: Tree, below: Tree) -> Tree:
+        self._terms_of_last_sum = 1
+        return within_limits(above * raised(below, -1))
+
+    def product(self, first: Tree, steps: Sequence[Step]) -> Tree:
+        factors = [first]
+        coefficient = first if first.is_Number else symengine.Integer(1)
+        last = Step("", first, 0)
+        for step in steps:
+            with self.at(step.position):
+                if not step.operator:
+                    self._check_implicit(step, last, factors)
+                factors.append(raised(step.factor, -1) if step.operator == "/" else step.factor)
+                # Checked as it grows: a long product of large numbers would take long to finish.
+                if (number := factors_of(factors[-1])[0]).is_Number:
+                    coefficient = within_limits(coefficient * number)
+            last = step
+        return within_limits(symengine.Mul(*factors)) if steps else first
+
+    def _check_implicit(self, step: Step, last: Step, factors: Sequence[Tree]) -> None:
+        """Two factors with no operator between them are a product only if they can be nothing else."""
+        before = self.text[max(0, step.position - 40) : step.position]
+        if self.stripped.is_mathematica:
+            if self.text[step.position].isdigit() and _NUMBER_AT_END.search(before):
+                raise InputError("are these two numbers one, or a product? Join them, or put * between them")
+            return
+        if _EQUATION_NUMBER.match(self.text, step.position):
+            raise InputError(
+                "is this number a factor, or an argument or the number of the equation? For a factor, write *"
+            )
+        if last.operator == "/":
+            # 1/2 s is s/2, as in the published files. But 1/2π is 1/(2π) to most readers.
+            is_number = factors[-2].is_Number and last.factor.is_Number
+            if not is_number or (self.text[step.position] == "π" and before[-1].isdigit()):
+                raise InputError("is this factor above or below the '/'? Use parentheses")
+
+    def sum(self, items: Sequence[str | Rule | Tree], position: int) -> Tree:
+        """Of signs, terms and symmetry lines. A line acts on the block of terms since the last line."""
+        done: list[Tree] = []
+        block: list[Tree] = []
+        sign, block_start, block_length = 1, position, 0
+        for item in items:
+            if isinstance(item, str):
+                sign = (-1) ** item.count("-")
+            elif isinstance(item, Rule):
+                block_length = block_length or item.position - block_start
+                block_start = item.position
+                with self.at(item.position):
+                    self._repeat(block_length)
+                    images = item.images(block, bool(self._bold or self._legs.massive))
+                done += images if sign > 0 else [-image for image in images]
+            else:
+                if block_length:
+                    done, block, block_length = done + block, [], 0
+                block.append(item if sign > 0 else -item)
+        self._terms_of_last_sum = len(done) + len(block)
+        return summed(done + block)
+
+    def start_statement(self, position: int) -> int:
+        is_only_number = re.compile(rf"{EQUATION_NUMBER}\s*+(?:[,;]|\Z)").match(self.text, position)
+        if is_only_number and self._statements and not self.stripped.is_coefficient_file:
+            raise InputError("is this the number of the equation, or an expression? Remove it, or its parentheses")
+        before = self.text[max(0, position - 40) : position]
+        if before.endswith(",") and self.text[position].isdigit() and _NUMBER_AT_END.search(before[:-1]):
+            raise InputError("is this comma inside a number, or between two expressions? Remove it, or write ';'")
+        self._statements += 1
+        self._left_sides, self._is_after_equals, self._repeated_before = [], False, self._repeated
+        self.atoms = atoms_for(self._legs, self._bold)
+        return position
+
+    def left_side(self, position: int) -> int | None:
+        """If a name and an equals sign start here, note the name and give the end of the sign."""
+        if not self._has_equals_sign:
+            return None
+        found = LEFT_SIDE.match(self.text, position, position + LONGEST_LEFT_SIDE)
+        if found is None:
+            return None
+        text = found[1].strip()
+        if is_label(text, self.atoms) and not (self._is_after_equals and text in self.names):
+            self._left_sides.append(LeftSide(text, position, True))
+            if "_" in text and not self.stripped.is_tex:
+                self.atoms = atoms_for(legs_of_definition(text, self._legs, self.names.symbols), self._bold)
+        elif self._is_after_equals or not is_atom(text, self.atoms):
+            return None
+        elif self.stripped.is_tex and not self.open_indices:
+            self._left_sides.append(LeftSide(text, position, False))
+        else:
+            raise InputError(f"{text} has a meaning of its own, and cannot be assigned to")
+        self._is_after_equals = True
+        return found.end()
+
+    def equals_sign(self) -> None:
+        """After a formula. Each side of A = x = y is an expression, but x = y alone may be a condition."""
+        if not self._is_after_equals:
+            raise InputError(
+                "is this equation meant as its right side, or as the difference of its sides? Write that one"
+            )
+
+    def end_statement(self, trees: Sequence[Tree], start: int, end: int, is_list: bool) -> list[Tree]:
+        if self._has_roots:
+            trees = list(map(functions.with_roots_reduced, trees))
+        if self._has_i0 and any(calls.INFINITESIMAL in tree.free_symbols for tree in trees):
+            raise InputError("i0 is read only in the argument of a logarithm, a dilogarithm or a root")
+        for left in self._left_sides:
+            with self.at(left.position):
+                if left.is_name:
+                    length = end - start + self._repeated - self._repeated_before
+                    self.names.assign(left.text, None if is_list else Meaning(trees[-1], length))
+                elif trees[-1:] == [0]:
+                    raise InputError(f"is {left.text} meant, or the 0 that it equals? Write that one")
+        return list(trees)

@@ -1,0 +1,133 @@
+"""From TeX to the plain text that the grammar reads. A command that is not known here stays, and is refused there."""
+
+import re
+
+from pyvjj.parsers.expressions.displays import only_formulas
+from pyvjj.parsers.expressions.edits import EditedText, nested
+from pyvjj.parsers.expressions.line_ends import BOUNDARY, BREAKS, GAP, ROW, SOURCE_LINE
+from pyvjj.parsers.expressions.macros import expand_macros
+from pyvjj.symbolic.atoms import BOLD_DIGITS
+from pyvjj.symbolic.symbols import GREEK
+
+# \{ and \} are brackets that the reader of the paper sees. Plain braces are not.
+VISIBLE_BRACES = "⦃⦄"
+EQUATION_NUMBER = r"\(\s*+(?:[A-Z]\.?)?[0-9]++(?:\.[0-9]++)*+[a-z]?\s*+\)"
+
+_SIZES = [size + side for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")]
+_WITHOUT_MEANING = (
+    "scriptscriptstyle scriptstyle displaystyle textstyle nonumber notag nn left right middle mleft mright not "
+    "allowbreak displaybreak thinspace enspace negthinspace xspace relax nolimits rm"
+)
+_COMMANDS = {
+    **dict.fromkeys([*_WITHOUT_MEANING.split(), *_SIZES, *",;:!> \n", SOURCE_LINE], " "),
+    **dict.fromkeys(["quad", "qquad", "hfill"], GAP),
+    **dict.fromkeys(["\\", "cr", "newline"], ROW),
+    **dict.fromkeys(["vert", "mid", "lvert", "rvert"], "|"),
+    **dict.fromkeys(["dfrac", "tfrac", "cfrac"], r"\frac"),
+    **dict.fromkeys(["trfive", "trFive"], " tr5"),
+    **dict.fromkeys(["equiv", "coloneqq"], "="),
+    **dict.fromkeys(["to", "rightarrow"], "→"),
+    **{name: f" {name} " for name in ("ln", "log", "sqrt", "Li")},
+    **{"langle": "⟨", "rangle": "⟩", "lbrack": "[", "rbrack": "]", "times": "*", "cdot": "·", "ii": " i "},
+    **{"{": VISIBLE_BRACES[0], "lbrace": VISIBLE_BRACES[0], "}": VISIBLE_BRACES[1], "rbrace": VISIBLE_BRACES[1]},
+    **GREEK,
+    **{"pi": "π", "Pi": "Π", "varepsilon": "ε", "varphi": "φ"},
+}
+
+_BRACES = nested("{", "}")
+_LENGTH = r"[-+]?\s*+[0-9.]++\s*+(?:pt|mm|cm|em|ex|in|mu|\\[a-z]++)"
+_UPRIGHT = r"(?:text|textrm|textnormal|mathrm|mathit|mathsf|mbox|hbox|operatorname\*?)"
+_MARKUP = re.compile(
+    rf"""(?=[\\{{&~])(?:
+      (?P<row>\\\\\*?(?:\s*+\[\s*+{_LENGTH}\s*+\])?)
+    | (?P<gap>&|\\hspace\*?\s*+{_BRACES}|\\(?:hskip|m?kern|mskip)\s*+{_LENGTH})
+    | (?P<boundary>\\(?:short)?intertext\s*+{_BRACES})
+    | (?P<space>\\(?:left|right|[bB]igg?[lr]?)\s*+\.|(?<!λ)(?<!lambda)~|\\tag\*?\s*+{_BRACES}
+        |\\l?eqno\s*+(?:{EQUATION_NUMBER}|{_BRACES}))
+    | (?P<tilde>\\(?:wide)?tilde\s*+(?:\\lambda(?![a-zA-Z])|λ|\{{\s*+(?:\\lambda|λ)\s*+\}}))
+    | \\(?:mathbf|bm|boldsymbol|textbf)\s*+(?P<bold>[0-9]|\{{[0-9\s]++\}}) | \{{\s*+\\bf\s*+(?P<bf>[0-9\s]++)\}}
+    | \\{_UPRIGHT}\s*+\{{(?P<word>[^{{}}\\]*+)\}} | \{{\s*+\\rm(?![a-zA-Z])(?P<rm>[^{{}}\\]*+)\}}
+    | \\(?P<command>[a-zA-Z]++|[^\[])
+    )""",
+    re.VERBOSE,
+)
+_MARKS = {"row": ROW, "gap": GAP, "boundary": BOUNDARY, "space": " ", "tilde": "λ~"}
+_SENTENCES = {"and": ";", "with": ";", "where": ";", "The requested quantity is identically zero": "0"}
+_TO_BOLD = str.maketrans("0123456789", BOLD_DIGITS, "{}")
+
+_EMPTY_GROUP = re.compile(r"(?<![_^])\{\s*+\}")
+_SCRIPT = r"\s*+(?:\{[^{}]*+\}|[^\s{}\\])"
+_SUBSCRIPT_AFTER_SUPERSCRIPT = re.compile(rf"(\^{_SCRIPT})\s*+(_(?:[0-9]++|{_SCRIPT}))")
+_CONTRACTED_EPSILON = re.compile(
+    r"ε\s*+[_^]\s*+\{((?:\s*+[α-ω]){4})\s*+\}((?:\s*+[^\s_^{}()+*/-]+?(?:_\{?\w+?\}?)?[_^]\{?[α-ω]\s*+\}?){4})"
+)
+_FULL_STOP = re.compile(rf"\.(?=[ \t{SOURCE_LINE}]*+(?:[\n{BOUNDARY}{ROW}{GAP};]|\Z))")
+_NUMBERED = re.compile(
+    rf"{GAP}[ \t{SOURCE_LINE}]*+{EQUATION_NUMBER}(?=[ \t{SOURCE_LINE},.]*+(?:[\n{ROW}{BOUNDARY};]|\Z))"
+)
+# What TeX prints otherwise than a program would read it.
+_TWO_READINGS = {
+    r"\^\s*+[0-9]{2}": "TeX raises only the first digit: is the second a part of the exponent, or a factor? Use braces",
+    r"(?<![\w^.])[0-9]++\s*+\\frac(?:\{\s*+[0-9]++\s*+\}){2}": "is this a mixed number or a product? Use + or *",
+    r"sqrt\s*+\[": "only square roots are read",
+}
+
+
+def without_tex(page: EditedText, is_coefficient_file: bool) -> EditedText:
+    """A coefficient file was written by a program, so the checks of what people write are left out."""
+    page = only_formulas(expand_macros(page, has_regular_fractions=is_coefficient_file))
+    page = page.sub(_MARKUP, _plain_spelling)
+    if is_coefficient_file:
+        return page
+    page = with_subscripts_first(page.sub(_EMPTY_GROUP, " "))
+    page = page.sub(_CONTRACTED_EPSILON, _epsilon_of_momenta).sub(r"\|\s*+\|", _one_bar(page))
+    for pattern, cause in _TWO_READINGS.items():
+        if found := re.search(pattern, page.text):
+            raise page.error(cause, found.start())
+    return _without_equation_numbers(page).sub(_FULL_STOP, ";")
+
+
+def with_subscripts_first(page: EditedText) -> EditedText:
+    """s^2_{12} is s_{12}^2."""
+    return page.sub(_SUBSCRIPT_AFTER_SUPERSCRIPT, lambda scripts: scripts[2] + scripts[1])
+
+
+def _plain_spelling(markup: re.Match[str]) -> str:
+    kind = markup.lastgroup or ""
+    if kind == "command":
+        return _COMMANDS.get(markup[kind], markup[0])
+    if kind in ("bold", "bf"):
+        return markup[kind].translate(_TO_BOLD)
+    if kind in ("word", "rm"):
+        word = " ".join(markup[kind].replace(SOURCE_LINE, " ").split())
+        return " " + _SENTENCES.get(word.removesuffix("."), word)
+    return _MARKS[kind]
+
+
+def _one_bar(page: EditedText) -> str:
+    r"""\bra{1}\ket{2} has two bars."""
+    return "|" if r"\bra" in page.original else "||"
+
+
+def _epsilon_of_momenta(contraction: re.Match[str]) -> str:
+    """ε_{μνρσ} a^μ b^ν c^ρ d^σ is ε(a, b, c, d)."""
+    indices = "".join(contraction[1].split())
+    factors = re.findall(r"(\S+?)[_^]\{?([α-ω])\s*+\}?", contraction[2])
+    vectors = {index: vector for vector, index in factors}
+    if len(factors) != 4 or sorted(vectors) != sorted(indices):
+        return contraction[0]
+    return f"ε({','.join(vectors[index] for index in indices)})"
+
+
+def _without_equation_numbers(page: EditedText) -> EditedText:
+    """A number in parentheses, after a wide space at the end of a line."""
+
+    def dropped(number: re.Match[str]) -> str:
+        before = page.text[max(0, number.start() - 200) : number.start()].rstrip(BREAKS + " \t")
+        if not before or before[-1] in "+-*·/=":
+            raise page.error(
+                "is this the number of the equation, or a part of it? Remove it, or the space", number.end() - 1
+            )
+        return " "
+
+    return page.sub(_NUMBERED, dropped)

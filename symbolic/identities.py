@@ -4,120 +4,156 @@ import contextlib
 import functools
 import itertools
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import symengine
 
 from pyvjj.errors import InputError, UndecidedError
 from pyvjj.support.processes import Deadline
-from pyvjj.symbolic.atoms import Tree, angle, atom_of, chain, gram, mandelstam, square, trace5
-from pyvjj.symbolic.parametrisation import Chart, RationalFunction
+from pyvjj.symbolic.atoms import Tree, angle, legs_of, square
+from pyvjj.symbolic.functions import call, calls_in, is_call, name_of, with_roots_reduced
+from pyvjj.symbolic.massive import as_massless
+from pyvjj.symbolic.parametrisation import Chart, other_leaves
+from pyvjj.symbolic.rational_functions import Rational, number_tree
+from pyvjj.symbolic.usual_factors import usual_factors
 from pyvjj.symbolic.weights import little_group_weights, mass_dimension
 
 _MAX_TERMS_TO_PAIR = 30
 
 
 def is_homogeneous(tree: Tree, legs: int) -> bool:
+    """Whether scalings may fix a gauge. They may not inside a function: log(s_12) and log(s_12²) would be alike."""
     try:
         mass_dimension(tree)
         little_group_weights(tree, legs)
     except InputError:
         return False
-    return True
-
-
-def _other_symbols(tree: Tree) -> list[str]:
-    return sorted(symbol.name for symbol in tree.free_symbols if atom_of(symbol) is None)
+    return not any(map(legs_of, calls_in(tree)))
 
 
 def prove_zero(tree: Tree, legs: int, deadline: Deadline | None = None) -> bool:
-    """Whether the tree vanishes on all of phase space: a proof either way. If that is too much, UndecidedError."""
-    chart = Chart(legs, homogeneous=is_homogeneous(tree, legs), others=_other_symbols(tree), deadline=deadline)
+    """Whether the tree vanishes on all of phase space, with its functions taken as independent: a proof either way.
+
+    If that is too much, UndecidedError.
+    """
+    chart = Chart(legs, homogeneous=is_homogeneous(tree, legs), others=other_leaves(tree), deadline=deadline)
     return chart.function(tree).is_zero()
 
 
-def _known_factors(legs: int) -> Iterator[Tree]:
-    """The usual irreducible factors, the simplest first."""
-    labels = range(1, legs + 1)
-    pairs = list(itertools.combinations(labels, 2))
-    yield from (angle(1, 2), square(3, 4))  # these two scale the chart, so other atoms may hold them
-    yield from (bracket(*pair) for pair in pairs for bracket in (angle, square))
-    yield from (mandelstam(*group) for size in (3, 4) for group in itertools.combinations(labels, size))
-    for left, right in itertools.product(labels, repeat=2):
-        yield from (chain(left, [pair], right) for pair in pairs if left not in pair and right not in pair)
-    yield from itertools.starmap(trace5, itertools.combinations(labels, 4))
-    if legs == 6:
-        yield from (gram(*corners) for corners in itertools.combinations(pairs, 3) if len(set().union(*corners)) == 6)
-
-
 class Factoriser:
-    """Writes a function as a product of powers of atoms, where it is one."""
+    """Writes a function as a product of powers of atoms, where it is one: the usual ones, or else the tree's own."""
 
     def __init__(self, tree: Tree, legs: int, deadline: Deadline) -> None:
-        self.chart = Chart(legs, homogeneous=False, others=_other_symbols(tree), deadline=deadline)
+        self.chart = Chart(legs, homogeneous=False, others=other_leaves(tree), deadline=deadline)
         self._meanings: dict[int, Tree] = {}  # of the chart's irreducible polynomials
-        for atom in itertools.chain(_known_factors(legs), [symengine.I], sorted(tree.free_symbols, key=str)):
-            self._learn(atom)
+        self._looked_up: set[int] = set()
+        # These two scale the chart, so all other atoms hold them.
+        self._learn(angle(1, 2))
+        self._learn(square(3, 4))
+        for leaf in [symengine.I, *sorted(tree.free_symbols, key=str), *sorted(calls_in(tree), key=hash)]:
+            with contextlib.suppress(UndecidedError):  # a function of a large argument
+                self._learn(leaf, after_the_usual=True)
 
-    def _learn(self, atom: Tree) -> None:
-        polynomial = self.chart.function(atom).numerator
-        if polynomial.is_zero():
+    def _learn(self, atom: Tree, *, after_the_usual: bool = False) -> None:
+        """If all but one of the atom's irreducible factors have a meaning, it gives one to the last."""
+        function = self.chart.function(atom)
+        if function.is_zero():
             return
-        number, exponents = self.chart.factor(polynomial)
-        new = [place for place in exponents if place not in self._meanings]
+        number, exponents = self.chart.factor(function.numerator)
+        exponents.subtract(function.denominator)
+        is_known = self._is_known if after_the_usual else self._meanings.__contains__
+        new = [place for place in exponents if not is_known(place)]
         if len(new) == 1 and exponents.pop(new[0]) == 1:
             self._meanings[new[0]] = atom / self._product(number, exponents)
 
-    def _product(self, number: object, exponents: Counter[int]) -> Tree:
-        above, _, below = str(number).partition("/")
-        powers = (self._meanings[place] ** exponent for place, exponent in exponents.items() if exponent)
-        return symengine.Mul(symengine.Rational(int(above), int(below or 1)), *powers)
+    def _is_known(self, place: int) -> bool:
+        if place not in self._meanings and place not in self._looked_up:
+            self._looked_up.add(place)
+            for atom in usual_factors(self.chart, self.chart.factors[place]):
+                self._learn(atom)
+                if place in self._meanings:
+                    break
+        return place in self._meanings
 
-    def as_product(self, function: RationalFunction) -> Tree | None:
+    def _product(self, number: Rational, exponents: Counter[int]) -> Tree:
+        powers = (self._meanings[place] ** exponent for place, exponent in exponents.items() if exponent)
+        return symengine.Mul(number_tree(number), *powers)
+
+    def as_product(self, tree: Tree) -> Tree | None:
+        function = self.chart.function(tree)
         if function.is_zero():
             return symengine.Integer(0)
         number, exponents = self.chart.factor(self.chart.reduced(function.numerator))
         exponents.subtract(function.denominator)
-        is_known = all(place in self._meanings for place, exponent in exponents.items() if exponent)
+        is_known = all(self._is_known(place) for place, exponent in exponents.items() if exponent)
         return self._product(number, exponents) if is_known else None
 
 
-def simplify(tree: Tree, legs: int, length: Callable[[Tree], int], time_limit: float | None) -> Tree:
+def simplify(
+    tree: Tree, legs: int, length: Callable[[Tree], int], time_limit: float | None, massive: tuple[int, ...] = ()
+) -> Tree:
     """From the leaves up, replace a sum, a product or a pair of terms by an equal and shorter product of atoms."""
+    deadline = Deadline(time_limit)
     try:
-        factoriser = Factoriser(tree, legs, deadline := Deadline(time_limit))
+        if massive:
+            return (
+                symengine.Integer(0) if prove_zero(as_massless(tree, massive), legs + len(massive), deadline) else tree
+            )
+        inner = _with_simple_arguments(with_roots_reduced(tree), legs, length, deadline)
+        result = with_roots_reduced(_Simplifier(inner, legs, length, deadline).simplified(inner))
     except UndecidedError:
         return tree
+    return result if result != tree and length(result) < length(tree) else tree
 
-    def shorter(node: Tree) -> Tree:
+
+def _with_simple_arguments(tree: Tree, legs: int, length: Callable[[Tree], int], deadline: Deadline) -> Tree:
+    @functools.cache
+    def rebuilt(node: Tree) -> Tree:
+        if is_call(node):
+            argument = rebuilt(node.args[0])
+            return call(name_of(node), _Simplifier(argument, legs, length, deadline).simplified(argument))
+        if node.is_Pow:
+            return _power(rebuilt(node.args[0]), node.args[1])
+        return (symengine.Add if node.is_Add else symengine.Mul)(*map(rebuilt, node.args)) if node.args else node
+
+    return rebuilt(tree) if calls_in(tree) else tree
+
+
+def _power(base: Tree, exponent: Tree) -> Tree:
+    if base == 0 and exponent < 0:
+        raise InputError("a denominator of the expression is identically zero")
+    return base**exponent
+
+
+class _Simplifier:
+    def __init__(self, tree: Tree, legs: int, length: Callable[[Tree], int], deadline: Deadline) -> None:
+        self._factoriser = Factoriser(tree, legs, deadline)
+        self._length, self._deadline = length, deadline
+        self.simplified = functools.cache(self._simplified)
+
+    def _simplified(self, node: Tree) -> Tree:
+        if node.is_Pow:
+            return _power(self.simplified(node.args[0]), node.args[1])
+        if node.is_Add:
+            return self._with_pairs_merged(self._shorter(symengine.Add(*map(self.simplified, node.args))))
+        return self._shorter(symengine.Mul(*map(self.simplified, node.args)) if node.is_Mul else node)
+
+    def _shorter(self, node: Tree) -> Tree:
         with contextlib.suppress(UndecidedError):
-            deadline.remaining()
-            product = factoriser.as_product(factoriser.chart.function(node))
-            if product is not None and length(product) < length(node):
+            self._deadline.remaining()
+            product = self._factoriser.as_product(node)
+            if product is not None and self._length(product) < self._length(node):
                 return product
         return node
 
-    def merge_pairs(total: Tree) -> Tree:
+    def _with_pairs_merged(self, total: Tree) -> Tree:
         while total.is_Add and 2 < len(total.args) <= _MAX_TERMS_TO_PAIR:
             terms = sorted(total.args, key=str)
             for first, second in itertools.combinations(terms, 2):
-                if (merged := shorter(first + second)) != first + second:
-                    total = symengine.Add(merged, *(term for term in terms if term is not first and term is not second))
+                if (merged := self._shorter(first + second)) != first + second:
+                    others = [term for term in terms if term is not first and term is not second]
+                    total = symengine.Add(merged, *others)
                     break
             else:
                 break
         return total
-
-    @functools.cache
-    def simplified(node: Tree) -> Tree:
-        if node.is_Pow:
-            base = simplified(node.args[0])
-            if base == 0 and node.args[1] < 0:
-                raise InputError("a denominator of the expression is identically zero")
-            return base ** node.args[1]
-        if node.is_Add:
-            return merge_pairs(shorter(symengine.Add(*map(simplified, node.args))))
-        return shorter(symengine.Mul(*map(simplified, node.args)) if node.is_Mul else node)
-
-    result = simplified(tree)
-    return result if result != tree and length(result) < length(tree) else tree

@@ -3,15 +3,16 @@
 import functools
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import symengine
 
 from pyvjj.errors import InputError, LimitError
 from pyvjj.support.limits import MAX_EXPANDED_TERMS
 from pyvjj.symbolic.atoms import Tree, atom_of
-from pyvjj.symbolic.fold import base_and_exponent, exact_parts, factors_of, fold
-from pyvjj.symbolic.transcendental import check_transcendental
+from pyvjj.symbolic.fold import base_and_exponent, factors_of, fold
+from pyvjj.symbolic.functions import call, calls_in, is_call, name_of, with_roots_reduced
+from pyvjj.symbolic.symbols import is_free
 
 
 def subtrees(tree: Tree) -> Iterator[Tree]:
@@ -25,16 +26,22 @@ def subtrees(tree: Tree) -> Iterator[Tree]:
         waiting += fresh
 
 
-def check_tree(tree: Tree) -> Tree:
-    """Refuse anything but a rational function of known symbols, with exact numbers."""
-    for node in subtrees(tree):
+def fingerprint(tree: Tree) -> str:
+    """A short text that depends on every number in a tree, to draw primes from. symengine's hash drops high bits."""
+    numbers = sorted(map(str, tree.atoms(symengine.Number)))
+    return f"{hash(tree)} {' '.join(numbers)}"
+
+
+def leaf_count(tree: Tree) -> int:
+    """How many symbols and numbers it takes to write the tree out. Signs and exponents are free."""
+
+    @functools.cache
+    def count(node: Tree) -> int:
         if node.is_Pow:
-            base_and_exponent(node)
-        elif node.is_Symbol:
-            atom_of(node) or check_transcendental(node)
-        elif not (node.is_Add or node.is_Mul):
-            exact_parts(node)
-    return tree
+            return count(node.args[0])
+        return sum(map(count, node.args)) if node.args else int(node != -1)
+
+    return count(tree)
 
 
 def written_denominators(tree: Tree) -> set[Tree]:
@@ -52,20 +59,43 @@ def substitute(tree: Tree, replacements: Mapping[Tree, Tree]) -> Tree:
         if symbol in rules:
             raise InputError(f"{symbol} is replaced twice")
         rules[symbol] = value / symengine.Mul(*numbers)
-    # symengine would turn a division by zero into `zoo`, and a division by that into 0, in silence.
-    for base in written_denominators(tree):
-        if base.xreplace(rules) == 0:
-            raise InputError(f"the substitution makes the denominator {str(base)[:60]} zero")
-    return tree.xreplace(rules)
+    return replaced(tree, rules)
 
 
-def collect(tree: Tree) -> dict[Tree, Tree]:
-    """The coefficient of each monomial in the symbols that are no brackets."""
+def replaced(tree: Tree, rules: Mapping[Tree, Tree]) -> Tree:
+    """As symengine's xreplace, which would turn a division by zero into `zoo`, and one by that into 0, in silence."""
+
+    @functools.cache
+    def image(node: Tree) -> Tree:
+        if node in rules:
+            return symengine.sympify(rules[node])
+        if node.is_Add or node.is_Mul:
+            return (symengine.Add if node.is_Add else symengine.Mul)(*map(image, node.args))
+        if node.is_Pow:
+            base, exponent = node.args
+            if image(base) == 0 and exponent < 0:
+                raise InputError(f"the substitution makes the denominator {str(base)[:60]} zero")
+            return image(base) ** exponent
+        return call(name_of(node), image(node.args[0])) if is_call(node) else node
+
+    result = image(tree)
+    return with_roots_reduced(result) if calls_in(result) else result
+
+
+def collect(tree: Tree, *, in_free_symbols: bool = False, only: Collection[Tree] = ()) -> dict[Tree, Tree]:
+    """The coefficient of each monomial in the functions and constants, and if asked for in the free symbols too.
+
+    With `only`, the monomials are those in just these symbols.
+    """
     one = symengine.Integer(1)
 
     @functools.cache
     def is_rational(node: Tree) -> bool:
-        return atom_of(node) is not None if node.is_Symbol else all(map(is_rational, node.args))
+        if only:
+            return node not in only and all(map(is_rational, node.args))
+        if node.is_Symbol:
+            return atom_of(node) is not None or (is_free(node) and not in_free_symbols)
+        return not is_call(node) and all(map(is_rational, node.args))
 
     def summed(pairs: Iterator[tuple[Tree, Tree]]) -> dict[Tree, Tree]:
         terms = defaultdict(list)
@@ -83,13 +113,15 @@ def collect(tree: Tree) -> dict[Tree, Tree]:
         if is_rational(node):
             return {one: node}
         base, exponent = base_and_exponent(node)
-        if base.is_Symbol:
+        if base.is_Symbol or is_call(base):
             return {node: one}
         if node.is_Add:
             return summed(pair for term in node.args for pair in coefficients(term).items())
         if exponent < 0:
-            raise InputError("a sum of pentagon functions stands in a denominator, so there are no monomials")
-        return functools.reduce(product, map(coefficients, node.args if node.is_Mul else [base] * exponent))
+            what = "free symbols or functions" if in_free_symbols else "pentagon functions or other functions"
+            raise InputError(f"a sum of {what} stands in a denominator, so there are no monomials")
+        factors = node.args if node.is_Mul else [base] * exponent
+        return functools.reduce(product, map(coefficients, factors))
 
     return {monomial: coefficient for monomial, coefficient in coefficients(tree).items() if coefficient != 0}
 
@@ -107,9 +139,17 @@ class _Terms(int):
         return _Terms(min(math.comb(int(self) + abs(exponent) - 1, abs(exponent)), MAX_EXPANDED_TERMS + 1))
 
 
+def expanded_terms(tree: Tree) -> int:
+    """The most terms that multiplying out can give, or one more than the limit on them."""
+
+    def single(_: object = None) -> _Terms:
+        return _Terms(1)
+
+    return fold(tree, symbol=single, number=single, imaginary_unit=single, call=single)
+
+
 def expand(tree: Tree) -> Tree:
     """Multiply out products and powers of sums."""
-    single = _Terms(1)
-    if fold(tree, symbol=lambda _: single, number=lambda _: single, imaginary_unit=lambda: single) > MAX_EXPANDED_TERMS:
+    if expanded_terms(tree) > MAX_EXPANDED_TERMS:
         raise LimitError(f"multiplied out, the expression could pass the limit of {MAX_EXPANDED_TERMS} terms")
-    return tree.expand()
+    return with_roots_reduced(tree.expand())

@@ -1,49 +1,121 @@
 """Values as users get them: at a scale, with a word on singular points, and to the digits asked for."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from pyvjj.engine.estimates import rounding_errors
 from pyvjj.engine.evaluate import evaluate, is_singular
+from pyvjj.engine.parameters import parameter_table
 from pyvjj.engine.tape import Tape
 from pyvjj.errors import InputError, KinematicsError, PyvjjWarning, SingularPointError
+from pyvjj.interactive.scope import Scope
 from pyvjj.kinematics.fields import Doubles
 from pyvjj.kinematics.points import Points
 from pyvjj.support.limits import MAX_DIGITS
+from pyvjj.symbolic.symbols import plain_name
+
+# Complex numbers, residues or objects, as the field of the points has them.
+Values = NDArray[Any]
+# A number, one for each point, or a mass such as "m3456".
+Scale = ArrayLike | None
+# By the name of a free symbol: a number, a text such as "1/3", or one for each point.
+SymbolValues = Mapping[str, object] | None
 
 _MORE_DIGITS = (40, 160)
 _BITS_A_DIGIT = 3.33
 _FEW_DIGITS = 6
-# Two matrices of determinant one, for λ and λ~: a Lorentz transformation, which changes nothing but the rounding.
-_BOOST = np.array([[[0.6, 0.8], [-0.8, 0.6]], [[0.28, -0.96], [0.96, 0.28]]])
 
 
-def values_of(tape: Tape, points: Points, mu: Any, jobs: int, *, is_batch: bool | None = None) -> NDArray[Any]:
+def evaluated(
+    tape: Tape, scope: Scope, points: Points, mu: Scale, jobs: int, symbols: SymbolValues, errors: bool
+) -> tuple[Values, NDArray[np.float64] | None]:
+    """[point, expression, spin index, ...], and if asked for their errors."""
+    check_request(scope, points, symbols)
+    table = parameters_of(tape, points, mu, symbols)
+    values = evaluate(tape, points, jobs, table)
+    _report_singular(values, points, len(points) != 1)
+    found = tape.shaped(rounding_errors(tape, points, values, table, jobs)) if errors else None
+    return tape.shaped(values), found
+
+
+def check_request(scope: Scope, points: Points, symbols: SymbolValues = None) -> None:
+    check_points(points)
+    if scope.has_decimals and points.field.is_exact:
+        raise InputError(f"the expression holds a floating-point number, and {points.field} is exact: write a fraction")
+    if scope.legs.massive and scope.legs.count and points.legs != (wanted := scope.count + len(scope.legs.massive)):
+        cause = f"a massive leg is two massless ones of the point, which needs {wanted} legs and has {points.legs}"
+        raise KinematicsError(cause)
+    if unknown := [name for name in named_in(symbols) if name not in scope.symbols]:
+        declared = f"it has {', '.join(scope.symbols)}" if scope.symbols else "it has none"
+        raise InputError(f"{unknown[0][:40]!r} is no free symbol of the expression: {declared}")
+
+
+def named_in(symbols: SymbolValues) -> list[str]:
+    return list(map(plain_name, symbols)) if isinstance(symbols, Mapping) else []
+
+
+def check_points(points: object) -> None:
+    if not isinstance(points, Points):
+        raise InputError(f"expected Points, not a {type(points).__name__}: see Points.from_momenta and read_points")
+
+
+def parameters_of(tape: Tape, points: Points, mu: Scale, symbols: SymbolValues = None) -> Values:
+    """[point, parameter]: free symbols, constants and pentagon functions. A symbol named mu is the scale."""
+    check_points(points)
+    if mu is None:
+        return parameter_table(tape, points, symbols)
+    from pyvjj.amplitudes.evaluation.transcendentals import scales_squared, symbol_values
+
+    def pentagon_functions(names: Sequence[str]) -> Values:
+        return symbol_values(names, points, mu)
+
+    if "mu" in tape.parameters and isinstance(symbols, Mapping | None):
+        if "mu" in named_in(symbols):
+            raise InputError("the scale is given twice: as mu=, and among the symbols")
+        if points.field.is_exact:
+            symbols = {**(symbols or {}), "mu": mu}
+        else:
+            with points.field.scope():
+                symbols = {**(symbols or {}), "mu": np.sqrt(scales_squared(points, mu))}
+    return parameter_table(tape, points, symbols, pentagon_functions)
+
+
+def values_of(
+    tape: Tape, points: Points, mu: Scale, jobs: int, *, is_batch: bool | None = None, symbols: SymbolValues = None
+) -> Values:
     """[point, output]. A singular point is an error by itself, and a marked entry in a batch."""
-    values = _marked_values(tape, points, mu, jobs)
+    values = _marked_values(tape, points, mu, symbols, jobs)
     _report_singular(values, points, len(points) != 1 if is_batch is None else is_batch)
     return values
 
 
 def values_to_digits(
-    tape: Tape, points: Points, points_to: Callable[[int], Points], digits: int, mu: Any, *, is_batch: bool
-) -> NDArray[Any]:
+    tape: Tape,
+    points: Points,
+    points_to: Callable[[int], Points],
+    digits: int,
+    mu: Scale,
+    *,
+    is_batch: bool,
+    symbols: SymbolValues = None,
+) -> Values:
     """The same in balls, again with more working digits wherever cancellations ate into the `digits` asked for."""
 
     def is_short(value: Any) -> bool:
         return value is None or value.rel_accuracy_bits() < _BITS_A_DIGIT * digits
 
-    values = _marked_values(tape, points, mu, 1)
+    values = _marked_values(tape, points, mu, symbols)
     for more in _MORE_DIGITS:
         short = [index for index, row in enumerate(values) if any(map(is_short, row))]
         if not short or digits + more > MAX_DIGITS:
             break
         try:
             with warnings.catch_warnings(action="ignore", category=PyvjjWarning):
-                values[short] = _marked_values(tape, points_to(digits + more)[short], mu, 1)
+                values[short] = _marked_values(tape, points_to(digits + more)[short], mu, symbols)
         except KinematicsError:  # the input itself has no more digits
             break
     _report_singular(values, points, is_batch)
@@ -56,31 +128,20 @@ def values_to_digits(
     return values
 
 
-def note_lost_digits(tape: Tape, points: Points, values: NDArray[Any]) -> None:
-    """Estimate the rounding in doubles from a second evaluation in another frame, and warn if it is large."""
+def note_lost_digits(tape: Tape, points: Points, values: Values) -> None:
+    """Warn if the rounding in doubles is large."""
     if not isinstance(points.field, Doubles) or tape.parameters:
         return
-    again = evaluate(tape, Points(points.field, np.einsum("kab,plkb->plka", _BOOST, points.spinors)))
-    if count := int((abs(again - values) > 10.0**-_FEW_DIGITS * abs(values)).sum()):
+    if count := int((rounding_errors(tape, points, values) > 10.0**-_FEW_DIGITS * abs(values)).sum()):
         cause = f"{count} of {values.size} values vanish, or keep fewer than about {_FEW_DIGITS} digits in doubles"
         warnings.warn(f"{cause}: ask for --digits", PyvjjWarning, stacklevel=2)
 
 
-def check_points(points: object) -> None:
-    if not isinstance(points, Points):
-        raise InputError(f"expected Points, not a {type(points).__name__}: see Points.from_momenta and read_points")
+def _marked_values(tape: Tape, points: Points, mu: Scale, symbols: SymbolValues, jobs: int = 1) -> Values:
+    return evaluate(tape, points, jobs, parameters_of(tape, points, mu, symbols))
 
 
-def _marked_values(tape: Tape, points: Points, mu: Any, jobs: int) -> NDArray[Any]:
-    check_points(points)
-    if not tape.parameters or mu is None:
-        return evaluate(tape, points, jobs)
-    from pyvjj.amplitudes.evaluation.transcendentals import symbol_values
-
-    return evaluate(tape, points, jobs, symbol_values(tape.parameters, points, mu))
-
-
-def _report_singular(values: NDArray[Any], points: Points, is_batch: bool) -> None:
+def _report_singular(values: Values, points: Points, is_batch: bool) -> None:
     marked = is_singular(values)
     if not marked.any():
         return

@@ -40,7 +40,7 @@ def test_arithmetic():
         (lambda: Expression(A.tree * 0.5), "floating-point"),
         (lambda: Expression(A.to_sympy() * 0.5), "floating-point"),
         (lambda: Expression(sympy.Symbol("x")), "unknown symbol"),
-        (lambda: Expression(sympy.sqrt(A.to_sympy())), "not an integer"),
+        (lambda: Expression(sympy.cbrt(A.to_sympy())), "not an integer"),
         (lambda: A**0.5, "integer"),
         (lambda: A / (B - B), "division by zero"),
         (lambda: A + Expression("⟨12⟩", legs=5), "cannot be combined"),

@@ -1,0 +1,1 @@
+"""What one can do with an expression: shifts, series, limits, and its forms modulo all identities."""

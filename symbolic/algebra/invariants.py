@@ -1,0 +1,27 @@
+"""The shortest form in Mandelstam invariants and tr5 that we find."""
+
+import contextlib
+
+from pyvjj.errors import UndecidedError
+from pyvjj.symbolic.algebra.invariant_ring import as_one_fraction
+from pyvjj.symbolic.algebra.phase_space import PhaseSpace
+from pyvjj.symbolic.algebra.traces import in_traces
+from pyvjj.symbolic.atoms import Trace5, Tree, atom_of
+from pyvjj.symbolic.functions import with_roots_reduced
+from pyvjj.symbolic.structure import leaf_count
+
+
+def to_invariants(tree: Tree, space: PhaseSpace) -> Tree:
+    written = with_roots_reduced(in_traces(tree, space.deadline))
+    if space.legs > 5:  # the invariants are no longer free, so some cancellations show only in spinors
+        written = min(written, in_traces(space.tidy(tree), space.deadline), key=leaf_count)
+
+    forms = [written]
+    with contextlib.suppress(UndecidedError):  # it is too large for one fraction
+        forms.insert(0, with_roots_reduced(as_one_fraction(written, space.legs, space.deadline)))
+    space.deadline.remaining()
+    return min(forms, key=lambda form: (_holds_tr5(form), leaf_count(form)))
+
+
+def _holds_tr5(tree: Tree) -> bool:
+    return any(isinstance(atom_of(symbol), Trace5) for symbol in tree.free_symbols)

@@ -1,0 +1,195 @@
+"""Laurent series in one free symbol, whose coefficients are trees.
+
+Every subtree becomes  leading × t^start × (1 + c1 t + c2 t² + ...),  with each c computed only when it is asked for.
+The leading terms of a sum may cancel by the Schouten identity or by momentum conservation, so each is put to the zero
+test. That makes `start` the true order. A log(t) stays in the coefficients; it and the roots are right for t > 0.
+"""
+
+import functools
+import itertools
+from collections.abc import Callable, Sequence
+
+import symengine
+
+from pyvjj.errors import InputError, UndecidedError
+from pyvjj.symbolic import functions
+from pyvjj.symbolic.algebra.derivatives import derivative
+from pyvjj.symbolic.algebra.phase_space import PhaseSpace
+from pyvjj.symbolic.atoms import Tree
+from pyvjj.symbolic.fold import base_and_exponent
+from pyvjj.symbolic.structure import replaced
+
+_ZERO, _ONE = symengine.Integer(0), symengine.Integer(1)
+_HALF = symengine.Rational(1, 2)
+# An identity between functions, which the zero test does not know, makes every order of a sum cancel.
+_MAX_CANCELLED_ORDERS = 100
+
+# The distance from the place of the expansion. No user can declare this name.
+STEP = symengine.Symbol("step of the series")
+LOG_OF_STEP = functions.log(STEP)
+
+
+class Series:
+    """leading × t^start × Σ relative(k) t^k, with relative(0) = 1. The series of zero has `leading` 0."""
+
+    def __init__(self, leading: Tree, start: int = 0, rule: Callable[[int], Tree] | None = None) -> None:
+        self.leading, self.start = leading, start
+        self.is_monomial = rule is None
+        self._rule = rule
+        self._relative = [_ONE]
+
+    def relative(self, k: int) -> Tree:
+        while len(self._relative) <= k:
+            self._relative.append(self._rule(len(self._relative)) if self._rule else _ZERO)
+        return self._relative[k]
+
+    def coefficient(self, power: int) -> Tree:
+        return self.leading * self.relative(power - self.start) if power >= self.start else _ZERO
+
+
+class Expander:
+    """Expands trees around `place`, or for None around infinity, where t is the inverse of the symbol."""
+
+    def __init__(self, symbol: Tree, place: Tree | None, space: PhaseSpace, *, tidies: bool = True) -> None:
+        self._symbol, self._place, self._space, self._tidies = symbol, place, space, tidies
+        self.series = functools.cache(self._series)
+        self._varies = functools.cache(self._holds_symbol)
+
+    def _holds_symbol(self, node: Tree) -> bool:
+        return node == self._symbol or any(map(self._varies, node.args))
+
+    def _series(self, node: Tree) -> Series:
+        self._space.deadline.remaining()
+        if not self._varies(node):
+            return Series(_ZERO if self._space.vanishes(node) else node)
+        if node.is_Symbol:
+            return self._variable()
+        if node.is_Pow:
+            base, exponent = base_and_exponent(node)
+            return self._power(self.series(base), exponent)
+        if node.is_Mul:
+            return functools.reduce(self._product, map(self.series, node.args))
+        if node.is_Add:
+            return Series(_ZERO) if self._space.vanishes(node) else self._sum(list(map(self.series, node.args)))
+        return self._call(node)
+
+    def _variable(self) -> Series:
+        place = self._place
+        if place is None:
+            return Series(_ONE, -1)
+        if self._space.vanishes(place):
+            return Series(_ONE, 1)
+        return Series(place, 0, lambda k: 1 / place if k == 1 else _ZERO)
+
+    def _from_coefficients(self, coefficient: Callable[[int], Tree], lowest: int) -> Series:
+        powers = range(lowest, lowest + _MAX_CANCELLED_ORDERS)
+        start = next((power for power in powers if not self._space.vanishes(coefficient(power))), None)
+        if start is None:
+            raise UndecidedError(f"the first {_MAX_CANCELLED_ORDERS} orders of a sum cancel")
+        leading = self._space.tidy.on_the_way(coefficient(start)) if self._tidies else coefficient(start)
+        return Series(leading, start, lambda k: coefficient(start + k) / leading)
+
+    def _sum(self, terms: Sequence[Series]) -> Series:
+        terms = [term for term in terms if term.leading != 0]
+        if not terms:
+            return Series(_ZERO)
+
+        @functools.cache
+        def coefficient(power: int) -> Tree:
+            return symengine.Add(*(term.coefficient(power) for term in terms))
+
+        return self._from_coefficients(coefficient, min(term.start for term in terms))
+
+    def _product(self, first: Series, second: Series) -> Series:
+        def rule(k: int) -> Tree:
+            self._space.deadline.remaining()
+            return symengine.Add(*(first.relative(j) * second.relative(k - j) for j in range(k + 1)))
+
+        is_monomial = first.is_monomial and second.is_monomial
+        return Series(first.leading * second.leading, first.start + second.start, None if is_monomial else rule)
+
+    def _power(self, base: Series, exponent: int) -> Series:
+        if base.leading == 0 and exponent < 0:
+            raise InputError("a denominator of the expression is identically zero")
+        return self._raised(base, symengine.Integer(exponent), base.leading**exponent)
+
+    def _raised(self, base: Series, exponent: Tree, leading: Tree) -> Series:
+        """For g = f^n, the equation f g' = n f' g gives each coefficient of g from those before it."""
+
+        def rule(k: int) -> Tree:
+            self._space.deadline.remaining()
+            terms = ((j * exponent + j - k) / k * base.relative(j) * power.relative(k - j) for j in range(1, k + 1))
+            return symengine.Add(*terms)
+
+        power = Series(leading, int(exponent * base.start), None if base.is_monomial else rule)
+        return power
+
+    def _call(self, node: Tree) -> Series:
+        name, x = functions.name_of(node), node.args[0]
+        argument = self.series(x)
+        if argument.leading == 0:
+            return Series(functions.call(name, _ZERO))
+        if name == "sqrt":
+            if argument.start % 2:
+                raise InputError(f"a square root has its branch point there, so no Laurent series in {self._symbol}")
+            return self._raised(argument, _HALF, functions.sqrt(argument.leading))
+        if self._space.vanishes(x - 1):
+            return Series(functions.call(name, _ONE))
+        if name == "log":
+            constant = functions.log(argument.leading) + argument.start * LOG_OF_STEP
+            return self._composed(lambda m: symengine.Rational(-((-1) ** m), m) if m else constant, argument.relative)
+        return self._dilogarithm(x, argument)
+
+    def _dilogarithm(self, x: Tree, argument: Series) -> Series:
+        # At infinity and at 1, inversion and reflection move the argument to 0. A log(1/y) is -log(y + i0).
+        log, dilog, zeta2 = functions.log, functions.dilog, functions.zeta(2)
+        if argument.start < 0:
+            return self.series(-dilog(1 / x) - zeta2 - log(-1 / x) ** 2 / 2)
+        if argument.start > 0:
+            return self._composed(lambda m: symengine.Rational(1, m**2) if m else _ZERO, argument.coefficient)
+        if self._space.vanishes(argument.leading - 1):
+            return self.series(zeta2 - dilog(1 - x) + log(x) * log(1 / (1 - x)))
+
+        @functools.cache
+        def taylor(m: int) -> Tree:
+            return derivative(taylor(m - 1), STEP, self._space.deadline) / m if m else dilog(STEP)
+
+        return self._composed(lambda m: replaced(taylor(m), {STEP: argument.leading}), argument.coefficient)
+
+    def _composed(self, outer: Callable[[int], Tree], inner: Callable[[int], Tree]) -> Series:
+        """Σ outer(m) δ^m, for δ = Σ inner(k) t^k from k = 1."""
+
+        @functools.cache
+        def in_power(m: int, k: int) -> Tree:
+            """The coefficient of t^k in δ^m."""
+            self._space.deadline.remaining()
+            if m == 0:
+                return _ZERO if k else _ONE
+            return symengine.Add(*(inner(j) * in_power(m - 1, k - j) for j in range(1, k - m + 2)))
+
+        def coefficient(k: int) -> Tree:
+            return symengine.Add(*(outer(m) * in_power(m, k) for m in range(k + 1)))
+
+        return self._from_coefficients(coefficient, 0)
+
+
+def laurent_series(tree: Tree, symbol: Tree, place: Tree | None, order: int, space: PhaseSpace) -> Tree:
+    """Through (z - place)^order, or at infinity through z^-order."""
+    series = Expander(symbol, place, space).series(tree)
+    step = 1 / symbol if place is None else symbol - place
+    terms = []
+    for power in itertools.takewhile(lambda power: power <= order, itertools.count(series.start)):
+        if not space.vanishes(coefficient := series.coefficient(power)):
+            terms.append(space.tidy(coefficient) * STEP**power)
+    return replaced(symengine.Add(*terms), {STEP: step})
+
+
+def residue(tree: Tree, symbol: Tree, place: Tree | None, space: PhaseSpace) -> Tree:
+    series = Expander(symbol, place, space).series(tree)
+    # dz = -dt/t² at infinity.
+    value = -series.coefficient(1) if place is None else series.coefficient(-1)
+    if space.vanishes(value):
+        return _ZERO
+    if STEP in value.free_symbols:
+        raise InputError(f"a logarithm has its branch point there, so there is no residue in {symbol}")
+    return functions.with_roots_reduced(space.tidy(value))

@@ -1,6 +1,7 @@
 """Nested lists, in JSON's brackets or Mathematica's braces, read item by item so that a file of any length fits.
 
-Numbers stay text, and so keep all their digits. Comments and a comma after the last item are allowed.
+Numbers stay text, and so keep all their digits. Comments and a comma after the last item are
+allowed.
 """
 
 import itertools

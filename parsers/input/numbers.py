@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from fractions import Fraction
 
 from pyvjj.errors import InputError, LimitError
@@ -17,6 +18,7 @@ _IMAGINARY = rf"(?:{_UNSIGNED} ?\*? ?)?[Iij]"
 REAL = rf"[-+]?{_UNSIGNED}"  # a pattern with no groups, for grammars
 SPREADSHEET_ERROR = r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)"
 
+_PLAIN_CHARACTERS = re.compile(r"[-+.0-9eE]*+")
 _REAL_PARTS = re.compile(rf"([-+]?{_DECIMAL}){_PRECISION_MARK}(?:{_POWER_OF_TEN}([-+]?[0-9]+))?")
 _COMPLEX = re.compile(rf"\(?(?:({REAL})(?= ?[-+]|\)?$))? ?(?:([-+]?) ?({_IMAGINARY}))?\)?")
 _NUMBER_LIKE = re.compile(
@@ -72,6 +74,18 @@ def parse_double(text: str) -> float | complex:
         return complex(real, imaginary) if imaginary else float(real)
     except OverflowError:
         raise InputError(f"{quote(text)} is not finite in double precision") from None
+
+
+def plain_doubles(cells: Sequence[object]) -> list[float | complex] | None:
+    """What `parse_double` gives for each cell, but quickly. None unless all are plain decimals."""
+    try:
+        text = "".join(cells)  # type: ignore[arg-type]
+        if len(text) < MAX_NUMBER_DIGITS and _PLAIN_CHARACTERS.fullmatch(text):
+            values: list[float | complex] = list(map(float, cells))  # type: ignore[arg-type]
+            return values if math.isfinite(sum(values).real) else None
+    except (TypeError, ValueError):
+        pass
+    return None
 
 
 def real_or_nan(text: str) -> float:

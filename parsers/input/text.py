@@ -1,6 +1,7 @@
 """The one input layer: from a file as someone saved it to text that the grammars can read.
 
-Compression, encodings, line ends and the look-alike characters of PDFs and word processors end here.
+Compression, encodings, line ends and the look-alike characters of PDFs and word processors end
+here.
 """
 
 import codecs

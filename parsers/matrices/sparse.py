@@ -1,4 +1,4 @@
-"""The sparse rational matrices of the ancillary files: a row index, a column index and a value on each line."""
+"""The sparse rational matrices of eq. (5.1): a row index, a column index and a value on each line."""
 
 import functools
 import itertools
@@ -39,7 +39,8 @@ class SparseMatrix:
 
 
 def read_matrix(path: FilePath) -> SparseMatrix:
-    return parse_matrix("".join(text_blocks(byte_blocks(path, MAX_TEXT_BYTES), str(path))), str(path))
+    text = "".join(text_blocks(byte_blocks(path, MAX_TEXT_BYTES), str(path)))
+    return parse_matrix(text, str(path))
 
 
 def parse_matrix(text: str, source: str = "matrix") -> SparseMatrix:
@@ -51,7 +52,7 @@ def parse_matrix(text: str, source: str = "matrix") -> SparseMatrix:
     entries: dict[tuple[int, int], Fraction] = {}
     while batch := list(itertools.islice(rows, _BATCH_LINES)):
         for row, cells in zip(batch, _parse_batch(batch, order, width, source), strict=True):
-            cell = 0
+            cell = 0  # the one that an error points at
             try:
                 position = _index(cells[0]), _index(cells[1])
                 if position in entries:
@@ -65,16 +66,20 @@ def parse_matrix(text: str, source: str = "matrix") -> SparseMatrix:
         raise ParseError("holds no entries: each line must be a row, a column and a value", source)
     shape = max(row for row, _ in entries) + 1, max(column for _, column in entries) + 1
     kept = sorted(position for position, value in entries.items() if value)
-    return SparseMatrix(shape, tuple(p[0] for p in kept), tuple(p[1] for p in kept), tuple(entries[p] for p in kept))
+    return SparseMatrix(
+        shape,
+        rows=tuple(row for row, _ in kept),
+        columns=tuple(column for _, column in kept),
+        values=tuple(entries[position] for position in kept),
+    )
 
 
 @functools.cache
 def _grammar() -> pp.ParserElement:
     """Lines of three cells, each cell ended by a tab. One regular expression takes all the lines that are right."""
-    index, value = (
-        r"[0-9]++(?:\.0*+)?+(?:`[0-9.]*+)?+(?:[eEdD]\+?[0-9]++)?+\t|[0-9]\.[0-9]++[eEdD]\+[0-9]++\t",
-        rf"{REAL}\t",
-    )
+    whole = r"[0-9]++(?:\.0*+)?+(?:`[0-9.]*+)?+(?:[eEdD]\+?[0-9]++)?+"  # 12, 12.0 or 12e3
+    scientific = r"[0-9]\.[0-9]++[eEdD]\+[0-9]++"  # 1.2e+01
+    index, value = rf"{whole}\t|{scientific}\t", rf"{REAL}\t"
     entries = pp.Regex(rf"(?:(?:{index})(?:{index}){value}\n)*+")
     faulty_entry = pp.Regex(index) + pp.Regex(index) + pp.Regex(value) + pp.Literal("\n")
     return (entries + (pp.Regex(r"\Z") | faulty_entry)).leave_whitespace().parse_with_tabs()
@@ -84,7 +89,11 @@ def _parse_batch(batch: list[Row], order: list[int], width: int, source: str) ->
     for row in batch:
         if width > 3 and not max(order) < len(row.cells) <= width:
             raise ParseError(f"expected {width} columns, found {len(row.cells)}", source, row.line)
-    cells = [[row.cells[i] for i in order] if max(order) < len(row.cells) <= width else row.cells for row in batch]
+
+    def in_order(cells: list[str]) -> list[str]:
+        return [cells[place] for place in order] if max(order) < len(cells) <= width else cells
+
+    cells = [in_order(row.cells) for row in batch]
     text = "".join("\t".join(cell.replace("\t", " ") for cell in line) + "\t\n" for line in cells)
     try:
         _grammar().parse_string(text)

@@ -5,12 +5,12 @@ import math
 import tokenize
 import warnings
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.lib import format as npy
 
 from pyvjj.errors import LimitError, ParseError
+from pyvjj.kinematics.rounding import Momenta
 from pyvjj.support.limits import MAX_LEGS, MIN_LEGS
 
 MAGIC = b"\x93NUMPY"
@@ -25,8 +25,8 @@ class ArrayFile:
         stream = io.BytesIO(head)
         try:
             with warnings.catch_warnings(action="ignore"):
-                is_first_version = np.lib.format.read_magic(stream) == (1, 0)
-                read = np.lib.format.read_array_header_1_0 if is_first_version else np.lib.format.read_array_header_2_0
+                is_first_version = npy.read_magic(stream) == (1, 0)
+                read = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
                 self._shape, self._is_fortran, self.dtype = read(stream)
         except (
             ValueError,
@@ -40,9 +40,8 @@ class ArrayFile:
         ):
             raise ParseError("the header of this .npy file is damaged", source) from None
         if self.dtype.kind not in "iufc":
-            raise ParseError(
-                f"the array must hold numbers, not {'objects' if self.dtype.hasobject else self.dtype}", source
-            )
+            content = "objects" if self.dtype.hasobject else self.dtype
+            raise ParseError(f"the array must hold numbers, not {content}", source)
         self._buffer = bytearray(stream.read())
         match self._shape:
             case (legs, 4):
@@ -59,18 +58,17 @@ class ArrayFile:
                 source,
             )
 
-    def chunks(self, size: int) -> Iterator[NDArray[Any]]:
+    def chunks(self, size: int) -> Iterator[Momenta]:
         """Each is [point, leg, 4]."""
         whole = self._fortran_array().reshape(self.count, self.legs, 4) if self._is_fortran else None
         for start in range(0, self.count, size):
             count = min(size, self.count - start)
-            yield (
-                self._take(count * self.legs * 4).reshape(count, -1, 4)
-                if whole is None
-                else whole[start : start + size]
-            )
+            if whole is None:
+                yield self._take(count * self.legs * 4).reshape(count, -1, 4)
+            else:
+                yield whole[start : start + size]
 
-    def _fortran_array(self) -> NDArray[Any]:
+    def _fortran_array(self) -> Momenta:
         if math.prod(self._shape) * self.dtype.itemsize > MAX_FORTRAN_ORDER_BYTES:
             raise LimitError(
                 f"{self._source}: an array in Fortran order may have at most {MAX_FORTRAN_ORDER_BYTES // 2**20} MiB: "
@@ -78,7 +76,7 @@ class ArrayFile:
             )
         return self._take(math.prod(self._shape)).reshape(self._shape, order="F")
 
-    def _take(self, count: int) -> NDArray[Any]:
+    def _take(self, count: int) -> Momenta:
         size = count * self.dtype.itemsize
         while len(self._buffer) < size:
             block = next(self._rest, None)

@@ -14,12 +14,14 @@ COMMENT = "!--"  # stands for the tag of each piece of a comment or of CDATA
 _OPENING = re.compile(r'^(?:[^#%"\n<]|<[?!][^>\n]*+>)*+<(?:\w++:)?LesHouchesEvents\b', re.MULTILINE)
 _TAG = re.compile(r"(<!--|-->|<!\[CDATA\[|\]\]>|</?[A-Za-z][^<>]*+>?)")
 _TAG_NAME = re.compile(r"<(/?)(?:\w+:)?([\w-]+)")
+# Most lines of a file with weights. Nothing is inserted within them, so they stay in one piece.
+_ONE_ELEMENT = re.compile(r" *+<(wgt|pdfrwt|asrwt|totfact|rscale)\b[^<>]*+>[^<>]*+</\1> *+")
 _COMMENT_ENDS = {"<!--": "-->", "<![CDATA[": "]]>"}
 _LONGEST_EVENT = 2**22  # characters; a thousand weights take 1% of that
 
 
 class Piece(NamedTuple):
-    """A tag, or a stretch of one line between tags, with the line's end."""
+    """A tag, a line with one weight, or a stretch of a line between tags, with the line's end."""
 
     line: int
     column: int
@@ -80,6 +82,9 @@ def _pieces(lines: Iterable[str]) -> Iterator[Piece]:
     for number, line in enumerate(lines, 1):
         if "<" not in line and ">" not in line:
             yield Piece(number, 1, line + "\n", COMMENT if comment_end else None)
+            continue
+        if not comment_end and (element := _ONE_ELEMENT.fullmatch(line)):
+            yield Piece(number, 1, line + "\n", element[1])
             continue
         column = 1
         for index, text in enumerate(_TAG.split(line + "\n")):

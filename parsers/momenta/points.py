@@ -4,16 +4,15 @@ import contextlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pyvjj.errors import InputError, KinematicsError, LimitError, ParseError
 from pyvjj.kinematics.fields import Balls, Doubles, Field, FiniteField
 from pyvjj.kinematics.gaussian import gaussian
 from pyvjj.kinematics.points import Points
-from pyvjj.kinematics.repair import conserve_spinors, refine_momenta
+from pyvjj.kinematics.repair import Exact, conserve_spinors, refine_momenta
+from pyvjj.kinematics.rounding import Momenta
 from pyvjj.parsers.input.lists import Item
 from pyvjj.parsers.input.numbers import parse_real
 from pyvjj.parsers.input.text import FilePath, byte_blocks
@@ -26,36 +25,52 @@ _CHUNK_SIZE = 1024
 
 @dataclass(frozen=True)
 class PointFile:
+    """What `read_points` gives.
+
+    - `points` are for evaluating expressions and remainders.
+    - `is_single` is true for one point, and false for a list that happens to hold one.
+    - `momenta` is [point, leg, (E, px, py, pz)], all outgoing and on shell: doubles, or exact
+      fractions with `digits`. It is None if the file holds spinors, or numbers modulo a prime.
+
+    >>> import pyvjj
+    >>> file = pyvjj.read_points("examples/point.json")
+    >>> file.is_single, len(file.points), file.momenta[0, 0].tolist()
+    (True, 1, [-88.0, 0.0, 0.0, 88.0])
+    """
+
     points: Points
-    is_single: bool  # one point, and not a list that happens to hold one
-    momenta: NDArray[Any] | None  # [point, leg, 4]: doubles, or exact numbers with `digits`; None for spinors or F_p
+    is_single: bool
+    momenta: Momenta | Exact | None
 
 
 def read_points(path: FilePath, *, digits: int | None = None) -> PointFile:
-    """JSON, .npy, a table, a Mathematica list or a Les Houches file: in doubles, to `digits`, or modulo its `prime`."""
+    """Read a file of points: JSON, .npy, a table, a Mathematica list, a printout or Les Houches events.
+
+    The points are in doubles, to `digits` digits, or modulo the file's `prime`. Rounded momenta are
+    put on shell, and a warning says how far they moved. A bad point raises an `InputError` that
+    names its line. The legs keep the file's order.
+
+    >>> import pyvjj
+    >>> file = pyvjj.read_points("examples/events.csv")
+    >>> file.momenta.shape
+    (3, 6, 4)
+    >>> pyvjj.read_points("examples/remainder_point.json", digits=40).momenta[0, 0, 0]
+    Fraction(...)
+    """
     return parse_points(byte_blocks(path, MAX_POINT_FILE_BYTES), str(path), digits)
 
 
 def parse_points(blocks: Iterable[bytes], source: str, digits: int | None = None) -> PointFile:
     field: Field = Doubles() if digits is None else Balls(digits)
     file = MomentumFile(blocks, source)
-    momenta = None
     if file.lists and file.lists.is_object:
-        records = list(file.records)  # `prime` may be the last key
-        file.records = iter(records)
+        file.records = iter(list(file.records))  # `prime` may be the last key
         if file.lists.prime:
             field = _finite_field(file.lists.prime, source, digits)
+
+    momenta = None
     if file.lists and file.lists.spinors:
-        if len(file.lists.spinors) != 2:
-            raise ParseError("spinors need both keys, `angle` and `square`", source)
-        angle, square = (_numbers(file, file.lists.spinors[key], 2, field) for key in ("angle", "square"))
-        with _naming(source):
-            if digits is not None:
-                Points.from_spinors(angle, square, Doubles())  # only a miss within the rounding of doubles is mended
-                conserving, moves = zip(*map(conserve_spinors, angle, square), strict=True)
-                square = np.array(conserving)
-                file.notes.set_moves(moves, digits)
-            points = Points.from_spinors(angle, square, field)
+        points = _from_spinors(file, file.lists.spinors, field, digits)
     else:
         if field.is_exact:
             values = _numbers(file, list(file.records), 4, field)
@@ -67,8 +82,23 @@ def parse_points(blocks: Iterable[bytes], source: str, digits: int | None = None
     return PointFile(points, len(points) == 1 and not file.is_nested, momenta)
 
 
-def _repaired(file: MomentumFile, digits: int | None) -> NDArray[Any]:
-    parts: list[NDArray[Any]] = []
+def _from_spinors(
+    file: MomentumFile, spinors: dict[str, list[Record | Fault]], field: Field, digits: int | None
+) -> Points:
+    if len(spinors) != 2:
+        raise ParseError("spinors need both keys, `angle` and `square`", file.source)
+    angle, square = (_numbers(file, spinors[key], 2, field) for key in ("angle", "square"))
+    with _naming(file.source):
+        if digits is not None:
+            Points.from_spinors(angle, square, Doubles())  # refuses a miss beyond their rounding
+            conserving, moves = zip(*map(conserve_spinors, angle, square), strict=True)
+            square = np.array(conserving)
+            file.notes.set_moves(moves, digits)
+        return Points.from_spinors(angle, square, field)
+
+
+def _repaired(file: MomentumFile, digits: int | None) -> Momenta | Exact:
+    parts: list[Momenta | Exact] = []
     moves: list[Fraction] = []
     for chunk in file.chunks(_CHUNK_SIZE):
         for index, fault in chunk.faults.items():
@@ -89,7 +119,7 @@ def _repaired(file: MomentumFile, digits: int | None) -> NDArray[Any]:
     return np.concatenate(parts)
 
 
-def _exact_point(chunk: Chunk, index: int, source: str) -> NDArray[Any]:
+def _exact_point(chunk: Chunk, index: int, source: str) -> Exact:
     if chunk.mapped[index]:  # the file's digits are those of another point
         return np.asarray(np.frompyfunc(Fraction, 1, 1)(chunk.momenta[index].real))
     if chunk.records:
@@ -104,7 +134,7 @@ def _exact_point(chunk: Chunk, index: int, source: str) -> NDArray[Any]:
     return np.where(chunk.negated[index, :, None], -point, point)
 
 
-def _numbers(file: MomentumFile, records: Sequence[Record | Fault], components: int, field: Field) -> NDArray[Any]:
+def _numbers(file: MomentumFile, records: Sequence[Record | Fault], components: int, field: Field) -> Momenta | Exact:
     """[point, leg, component], as written."""
     if not records:
         raise ParseError("holds no points", file.source)
@@ -115,9 +145,8 @@ def _numbers(file: MomentumFile, records: Sequence[Record | Fault], components: 
         if isinstance(numbers, Fault):
             raise _error(file.source, index, numbers)
         points.append(numbers)
-    return np.array(points, dtype=complex if isinstance(field, Doubles) else object).reshape(
-        len(points), -1, components
-    )
+    values = np.array(points, dtype=complex if isinstance(field, Doubles) else object)
+    return values.reshape(len(points), -1, components)
 
 
 def _finite_field(prime: Item, source: str, digits: int | None) -> FiniteField:

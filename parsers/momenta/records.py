@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from pyvjj.errors import InputError
 from pyvjj.kinematics.gaussian import GaussianRational, gaussian
-from pyvjj.parsers.input.numbers import parse_complex, parse_double, parse_real
+from pyvjj.parsers.input.numbers import parse_complex, parse_double, parse_real, plain_doubles
 
 Cell = str | tuple[str, str]  # a number, or its real and imaginary part
 Place = tuple[int | None, int | None]  # line and column
@@ -50,7 +50,7 @@ class Record:
     order_is_known: bool = False  # the format or a header says which number is the energy
 
     def doubles(self) -> list[float | complex] | Fault:
-        return self._numbers(_double)
+        return plain_doubles(self.cells) or self._numbers(_double)
 
     def exact(self) -> list[Fraction | GaussianRational] | Fault:
         return self._numbers(_exact)

@@ -9,7 +9,9 @@ if TYPE_CHECKING:
     from pyvjj.amplitudes.process.couplings import Parameters
     from pyvjj.kinematics.phase_space import Cuts
 
-Decorator = Callable[[Any], Any]
+Command = Callable[..., None]
+Decorator = Callable[[Command], Command]
+Options = dict[str, Any]  # as click hands them over: each flag has its own type
 
 _PARAMETERS = {
     "mass_w": "The W's mass.  [default: 80.385]",
@@ -29,7 +31,7 @@ _CUTS = {
 
 
 def _together(*options: Decorator) -> Decorator:
-    def decorate(function: Any) -> Any:
+    def decorate(function: Command) -> Command:
         for option in reversed(options):
             function = option(function)
         return function
@@ -71,7 +73,7 @@ def sample_options(count: int, near_limits: float) -> Decorator:
     )
 
 
-def parameters_of(options: dict[str, Any]) -> "Parameters":
+def parameters_of(options: Options) -> "Parameters":
     from pyvjj.amplitudes.process.couplings import Parameters
     from pyvjj.errors import InputError
     from pyvjj.parsers.input.numbers import parse_double
@@ -86,7 +88,7 @@ def parameters_of(options: dict[str, Any]) -> "Parameters":
     return Parameters(**given, ckm=ckm)
 
 
-def cuts_of(options: dict[str, Any]) -> "Cuts":
+def cuts_of(options: Options) -> "Cuts":
     from pyvjj.kinematics.phase_space import Cuts
 
     return Cuts(**{name: options[name] for name in _CUTS if options[name] is not None})

@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.errors import InputError
-
-Reals = NDArray[np.float64]
+from pyvjj.kinematics.rounding import Reals as Reals
 
 MAX_POINTS = 10**9
 _LHC_ENERGY = 13000.0
 _BLOCK = 4096  # fixed, so that a longer sample of one seed begins with the shorter one
 _EMPTY_BLOCKS = 100
+_PARITY = np.array([1, -1, -1, -1])
 _LIMIT_DEPTH = (1e-5, 1e-1)  # how far a point near a limit lies below the cut on pT or on ΔR
 
 
@@ -26,8 +26,9 @@ _LIMIT_DEPTH = (1e-5, 1e-1)  # how far a point near a limit lies below the cut o
 class Cuts:
     """The collider and its cuts, in GeV. The defaults are LHC-like.
 
-    `energy` is 13000 for two partons, and otherwise the mass of the Z. `y_cut`, the least Durham distance of two
-    final particles, is the only cut where a beam is a lepton. `jet_separation` is the least ΔR of the two jets.
+    `energy` is 13000 for two partons, and otherwise the mass of the Z. `y_cut`, the least Durham
+    distance of two final particles, is the only cut where a beam is a lepton. `jet_separation` is
+    the least ΔR of the two jets.
 
     >>> import pyvjj
     >>> cuts = pyvjj.Cuts(jet_pt=50, lepton_rapidity=2.4)
@@ -49,8 +50,10 @@ class Cuts:
         for name in (entry.name for entry in fields(self)):
             value = getattr(self, name)
             least = 1e-9 if name in ("energy", "jet_pt") else 0
-            if not (isinstance(value, Real) and least <= float(value) <= 1e9) and (name, value) != ("energy", None):
-                raise InputError(f"{name} must be {'a positive number' if least else 'zero or more'}, not {value!r}")
+            is_default_energy = name == "energy" and value is None
+            if not is_default_energy and not (isinstance(value, Real) and least <= float(value) <= 1e9):
+                expected = "a positive number" if least else "zero or more"
+                raise InputError(f"{name} must be {expected}, not {value!r}")
 
 
 def hadronic_points(
@@ -58,8 +61,9 @@ def hadronic_points(
 ) -> Iterator[Reals]:
     """Blocks of momenta [point, leg, (E, px, py, pz)], all outgoing: two beams, two jets, then two leptons.
 
-    The lepton pair follows a Breit-Wigner shape within 25% of `mass`, and the jets fall as 1/pT³. A share
-    `near_limits` of the points evades the jet cuts: a jet is soft, or collinear to a beam or to the other jet.
+    The lepton pair follows a Breit-Wigner shape within 25% of `mass`, and the jets fall as 1/pT³. A
+    share `near_limits` of the points evades the jet cuts: a jet is soft, or collinear to a beam or
+    to the other jet.
     """
     generator = _generator(count, seed, near_limits)
 
@@ -73,21 +77,17 @@ def hadronic_points(
 def decay_points(count: int, *, seed: int, energy: float, y_cut: float, near_limits: float = 0.0) -> Iterator[Reals]:
     """Blocks of flat (RAMBO) points for two beams going to four jets, each pair with a Durham y above `y_cut`.
 
-    In a share `near_limits` of the points, one jet is made soft or collinear to another, and there is no cut.
+    In a share `near_limits` of the points, one jet is made soft or collinear to another, and there
+    is no cut.
     """
     generator = _generator(count, seed, near_limits)
 
     def block(size: int, near: bool) -> Reals:
         jets = _isotropic(generator, (size, 4)) * generator.gamma(2.0, size=(size, 4, 1))
         if near:
-            depth = _depth(generator, size)[:, None]
-            collinear = generator.random((size, 1)) < 0.5
-            direction = jets[:, 2, 1:] / jets[:, 2, :1] + depth * _isotropic(generator, (size,))[:, 1:]
-            beside = jets[:, 3, :1] * _massless(direction / np.linalg.norm(direction, axis=1, keepdims=True))
-            jets[:, 3] = np.where(collinear, beside, depth * jets[:, 3])
-            jets = np.take_along_axis(jets, generator.random((size, 4, 1)).argsort(axis=1), axis=1)
+            jets = _near_a_limit(generator, jets)
         total = jets.sum(axis=1, keepdims=True)
-        jets = boost(jets, total * [1, -1, -1, -1]) * (energy / np.sqrt(_square(total)))[..., None]
+        jets = boost(jets, total * _PARITY) * (energy / np.sqrt(_square(total)))[..., None]
         momenta = _with_beams(jets)
         return momenta if near else momenta[_durham(jets) > y_cut * energy**2]
 
@@ -135,6 +135,25 @@ def _sample(
 def _hadronic_trials(
     generator: np.random.Generator, size: int, cuts: Cuts, mass: float, width: float, near: bool
 ) -> Reals:
+    """Two jets, then a lepton pair that balances their transverse momentum, then the beams."""
+    jets = _trial_jets(generator, size, cuts, near)
+
+    spread = mass * max(width, 1e-3 * mass)
+    lowest, highest = np.arctan(mass**2 * (np.array([0.75, 1.25]) ** 2 - 1) / spread)
+    s56 = mass**2 + spread * np.tan(generator.uniform(lowest, highest, size))  # a Breit-Wigner shape
+
+    recoil = -jets[:, :, 1:3].sum(axis=1)
+    transverse_mass = np.sqrt(s56 + (recoil**2).sum(axis=1))
+    rapidity = generator.normal(0, 1.5, size)
+    energy, pz = transverse_mass * np.cosh(rapidity), transverse_mass * np.sinh(rapidity)
+    pair = np.column_stack([energy, recoil, pz])
+
+    lepton = _isotropic(generator, (size,)) * np.sqrt(s56)[:, None] / 2
+    leptons = boost(np.stack([lepton, lepton * _PARITY], axis=1), pair[:, None])
+    return _with_beams(np.concatenate([jets, leptons], axis=1))
+
+
+def _trial_jets(generator: np.random.Generator, size: int, cuts: Cuts, near: bool) -> Reals:
     pt = cuts.jet_pt / np.sqrt(1 - generator.random((size, 2)))
     rapidity = generator.normal(0, 1.8, (size, 2))
     azimuth = generator.uniform(0, 2 * math.pi, (size, 2))
@@ -146,20 +165,10 @@ def _hadronic_trials(
         distance = depth * (cuts.jet_separation or 1)
         rapidity[along_jet, 1] = (rapidity[:, 0] + distance * np.cos(azimuth[:, 1]))[along_jet]
         azimuth[along_jet, 1] = (azimuth[:, 0] + distance * np.sin(azimuth[:, 1]))[along_jet]
-    jets = pt[..., None] * np.stack([np.cosh(rapidity), np.cos(azimuth), np.sin(azimuth), np.sinh(rapidity)], axis=-1)
-    jets = np.where(generator.random((size, 1, 1)) < 0.5, jets, jets[:, ::-1])
 
-    spread = mass * max(width, 1e-3 * mass)
-    lowest, highest = np.arctan(mass**2 * (np.array([0.75, 1.25]) ** 2 - 1) / spread)
-    angles = generator.uniform(lowest, highest, size)
-    s56 = mass**2 + spread * np.tan(angles)
-    recoil = -jets[:, :, 1:3].sum(axis=1)
-    transverse_mass = np.sqrt(s56 + (recoil**2).sum(axis=1))
-    pair_rapidity = generator.normal(0, 1.5, size)
-    pair = np.column_stack([transverse_mass * np.cosh(pair_rapidity), recoil, transverse_mass * np.sinh(pair_rapidity)])
-    lepton = _isotropic(generator, (size,)) * np.sqrt(s56)[:, None] / 2
-    leptons = boost(np.stack([lepton, lepton * [1, -1, -1, -1]], axis=1), pair[:, None])
-    return _with_beams(np.concatenate([jets, leptons], axis=1))
+    directions = [np.cosh(rapidity), np.cos(azimuth), np.sin(azimuth), np.sinh(rapidity)]
+    jets = pt[..., None] * np.stack(directions, axis=-1)
+    return np.where(generator.random((size, 1, 1)) < 0.5, jets, jets[:, ::-1])
 
 
 def _passes_hadronic_cuts(momenta: Reals, cuts: Cuts, near: bool) -> NDArray[np.bool_]:
@@ -167,13 +176,25 @@ def _passes_hadronic_cuts(momenta: Reals, cuts: Cuts, near: bool) -> NDArray[np.
     pt = np.hypot(final[..., 1], final[..., 2])
     rapidity = np.arcsinh(final[..., 3] / pt)
     direction = final[..., 1] + 1j * final[..., 2]
-    separation = np.hypot(rapidity[:, 0] - rapidity[:, 1], np.angle(direction[:, 0] / direction[:, 1]))
+    azimuthal_gap = np.angle(direction[:, 0] / direction[:, 1])
+    are_apart = np.hypot(rapidity[:, 0] - rapidity[:, 1], azimuthal_gap) >= cuts.jet_separation
+
     jets = (pt[:, :2] >= cuts.jet_pt) & (abs(rapidity[:, :2]) <= cuts.jet_rapidity)
     leptons = (pt[:, 2:] >= cuts.lepton_pt) & (abs(rapidity[:, 2:]) <= cuts.lepton_rapidity)
-    resolved = jets.any(axis=1) if near else jets.all(axis=1) & (separation >= cuts.jet_separation)
-    return np.asarray(
-        resolved & leptons.all(axis=1) & (-momenta[:, :2, 0] <= (cuts.energy or _LHC_ENERGY) / 2).all(axis=1)
-    )
+    beams = -momenta[:, :2, 0] <= (cuts.energy or _LHC_ENERGY) / 2
+    resolved = jets.any(axis=1) if near else jets.all(axis=1) & are_apart
+    return np.asarray(resolved & leptons.all(axis=1) & beams.all(axis=1))
+
+
+def _near_a_limit(generator: np.random.Generator, jets: Reals) -> Reals:
+    """The last of four jets becomes soft, or collinear to the third. Then they are shuffled."""
+    size = len(jets)
+    depth = _depth(generator, size)[:, None]
+    is_collinear = generator.random((size, 1)) < 0.5
+    direction = jets[:, 2, 1:] / jets[:, 2, :1] + depth * _isotropic(generator, (size,))[:, 1:]
+    beside = jets[:, 3, :1] * _massless(direction)
+    jets[:, 3] = np.where(is_collinear, beside, depth * jets[:, 3])
+    return np.take_along_axis(jets, generator.random((size, 4, 1)).argsort(axis=1), axis=1)
 
 
 def _with_beams(final: Reals) -> Reals:
@@ -187,10 +208,10 @@ def _with_beams(final: Reals) -> Reals:
 def _durham(jets: Reals) -> Reals:
     """The least 2 min(E², E'²)(1 - cos θ) over the pairs of jets."""
     energies = jets[..., 0]
-    distances = [
-        _square(jets[:, i] + jets[:, j]) * np.minimum(energies[:, i] / energies[:, j], energies[:, j] / energies[:, i])
-        for i, j in combinations(range(4), 2)
-    ]
+    distances = []
+    for i, j in combinations(range(4), 2):
+        ratio = np.minimum(energies[:, i] / energies[:, j], energies[:, j] / energies[:, i])
+        distances.append(_square(jets[:, i] + jets[:, j]) * ratio)
     return np.asarray(np.min(distances, axis=0))
 
 
@@ -199,12 +220,13 @@ def _depth(generator: np.random.Generator, size: int) -> Reals:
 
 
 def _isotropic(generator: np.random.Generator, shape: Sequence[int]) -> Reals:
-    direction = generator.normal(size=(*shape, 3))
-    return _massless(direction / np.linalg.norm(direction, axis=-1, keepdims=True))
+    return _massless(generator.normal(size=(*shape, 3)))
 
 
 def _massless(direction: Reals) -> Reals:
-    return np.concatenate([np.ones_like(direction[..., :1]), direction], axis=-1)
+    """The momentum of energy 1 in this direction."""
+    unit = direction / np.linalg.norm(direction, axis=-1, keepdims=True)
+    return np.concatenate([np.ones_like(unit[..., :1]), unit], axis=-1)
 
 
 def _square(momentum: Reals) -> Reals:

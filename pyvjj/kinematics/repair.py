@@ -1,7 +1,8 @@
 """Put rounded momenta on shell and make them sum to zero, within the precision that they were written with.
 
-The repaired point is the nearest one, each component measured in its own uncertainty (Gauss-Newton steps). If a
-component would have to move by more than two units of its last digit, the point is wrong, not rounded, and is refused.
+The repaired point is the nearest one, each component measured in its own uncertainty (Gauss-Newton
+steps). If a component would have to move by more than two units of its last digit, the point is
+wrong, not rounded, and is refused.
 """
 
 import decimal

@@ -21,8 +21,9 @@ _MOST_COUNTED_DIGITS = 12
 def uncertainties(momenta: Momenta, rounding: float = DOUBLE_ROUNDING) -> Reals:
     """Half a unit of the last digit of each component of [point, leg, 4], and at least `rounding`. Zeros are exact.
 
-    A printer drops trailing zeros, so a short number such as 88.0 counts as precise as the rest of its point: it has as
-    many decimal places as any, or as many significant digits, whichever says less.
+    A printer drops trailing zeros, so a short number such as 88.0 counts as precise as the rest of
+    its point: it has as many decimal places as any, or as many significant digits, whichever says
+    less.
     """
     parts = abs(np.stack([momenta.real, momenta.imag] if np.iscomplexobj(momenta) else [momenta], axis=-1))
     written, point = parts > 0, (1, 2, 3)

@@ -10,12 +10,13 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar, cast
 
 from pyvjj.errors import InputError, PyvjjError, PyvjjWarning, ToolError
 from pyvjj.support.extras import require
 
 Client: TypeAlias = Any  # a dask.distributed.Client: the package is optional
+_Future: TypeAlias = Any  # a dask.distributed.Future
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
 
@@ -68,7 +69,7 @@ class Cluster:
         with self._needing_the_scheduler():
             return Task(self, self._client.submit(_on_worker, function, chunk, pure=False))
 
-    def wait_for(self, future: Any) -> Any:
+    def wait_for(self, future: _Future) -> object:
         """The result of a Dask future, however long it takes while there is a worker."""
         alone_since = None
         while not future.done():
@@ -117,12 +118,11 @@ class Cluster:
 class Task(Generic[Result]):
     """One chunk that was sent to a cluster."""
 
-    def __init__(self, cluster: Cluster, future: Any) -> None:
+    def __init__(self, cluster: Cluster, future: _Future) -> None:
         self._cluster, self._future = cluster, future
 
     def result(self) -> Result:
-        result: Result = self._cluster.wait_for(self._future)
-        return result
+        return cast(Result, self._cluster.wait_for(self._future))
 
     def cancel(self) -> None:
         """Needs no answer from the scheduler, which may be gone."""

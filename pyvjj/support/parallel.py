@@ -30,8 +30,8 @@ def map_chunks(
 ) -> Generator[Result, None, None]:
     """Yield `function(chunk)` for each chunk, in order, reading only a few chunks ahead.
 
-    With a `dask.distributed` client the chunks run on its cluster, else on `jobs` processes, which stay warm for
-    the next call. Closing the generator drops the chunks that have not started.
+    With a `dask.distributed` client the chunks run on its cluster, else on `jobs` processes, which
+    stay warm for the next call. Closing the generator drops the chunks that have not started.
     """
     check_jobs(jobs)
     if client is not None:

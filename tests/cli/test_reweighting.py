@@ -371,3 +371,9 @@ def test_events_that_version_1_refused_for_their_masses_are_evaluated_on_resumin
     assert "other events" in cli("hard", "--point", MADGRAPH, "--mu", "m56", "--out", out, status=2).stderr
     cli("hard", "--point", SAMPLES / "hard_events.lhe", "--mu", "m56", "--out", out)
     assert list(pyvjj.read_hard_results(out).status) == ["ok", "skipped", "ok"]
+
+
+@pytest.mark.parametrize("name", ["point_printout.txt", "point_latex.tex", "point_parentheses.txt"])
+def test_points_as_they_were_pasted(cli, shared, name):
+    (found,) = results(cli, shared / "failing" / name, CHANNEL, "--mu", "m12")
+    assert (found["status"], found["mu"] ** 2) == ("ok", pytest.approx(4 * 189.395961794142 * 178.55374675493))

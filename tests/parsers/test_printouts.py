@@ -1,10 +1,13 @@
 """Points as papers and programs print them. Each layout follows the format statement of its program."""
 
+import contextlib
 import json
 from pathlib import Path
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from pyvjj.errors import InputError
 from pyvjj.parsers.momenta.events import parse_events
@@ -132,3 +135,12 @@ def test_the_papers_own_point(shared):
 def test_what_would_change_the_point_is_refused(text, message):
     with pytest.raises(InputError, match=message):
         parse_points([text.encode()], "file")
+
+
+@given(st.sampled_from(sorted(LAYOUTS)), st.integers(0, 10**6), st.text("()[]{},;=&\\*/-_^ \n1p", max_size=3))
+def test_a_damaged_printout_is_the_same_point_or_a_plain_error(name, place, inserted):
+    text = LAYOUTS[name]
+    place %= len(text)
+    with contextlib.suppress(InputError):
+        momenta = parse_points([(text[:place] + inserted + text[place + 1 :]).encode()], "file").momenta
+        np.testing.assert_allclose(momenta[0], POINT, atol=0.1)  # a lost last digit widens the rounding

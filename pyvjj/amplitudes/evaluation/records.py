@@ -52,15 +52,16 @@ class Records(NamedTuple):
 class HardResult:
     """Hard functions. Each array has one entry for each point, or is a scalar if one point was given by itself.
 
-    `coefficients[l, j]` is H(l)[j], the coefficient of (αs/2π)^l Nf^j. `born` is the squared tree, summed over
-    helicities and colours at leading colour, in units of e⁴ g_s⁴, with no average and no symmetry factor.
-    `born_full` is the same at full colour, which is what a cross section needs.
+    `coefficients[l, j]` is H(l)[j], the coefficient of (αs/2π)^l Nf^j. `born` is the squared tree,
+    summed over helicities and colours at leading colour, in units of e⁴ g_s⁴, with no average and
+    no symmetry factor. `born_full` is the same at full colour, which is what a cross section needs.
 
-    `error` is the relative error of the two-loop coefficient at Nf = 5, and `digits` the working precision that was
-    needed. `status` is "ok", "unstable" (the error is above the tolerance) or "bad" (the input is; its numbers are
-    NaN, and `problems` gives the cause under the point's index). In a result that was read from a file it may also be
-    "skipped": the event had another number of legs. `variations[factor]` is the result at that multiple
-    of the scale, for each of the `scale_factors`; the error and the status are then those of the worst scale.
+    `error` is the relative error of the two-loop coefficient at Nf = 5, and `digits` the working
+    precision that was needed. `status` is "ok", "unstable" (the error is above the tolerance) or
+    "bad" (the input is; its numbers are NaN, and `problems` gives the cause under the point's
+    index). In a result that was read from a file it may also be "skipped": the event had another
+    number of legs. `variations[factor]` is the result at that multiple of the scale, for each of
+    the `scale_factors`; the error and the status are then those of the worst scale.
 
     >>> import pyvjj
     >>> channel = "u s -> s d e+ ve"

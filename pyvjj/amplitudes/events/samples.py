@@ -26,9 +26,10 @@ def generate_points(
 ) -> Reals:
     """Momenta [point, leg, (E, px, py, pz)] within the cuts, all outgoing, in the order of the channel's particles.
 
-    A share `near_limits` of them evades the jet cuts, and is soft or collinear. The points have no weights: they
-    serve tests and stability studies, not cross sections. A longer sample of one seed begins with the shorter one.
-    `parameters` gives the boson's mass and width, for the shape of the lepton pair's mass.
+    A share `near_limits` of them evades the jet cuts, and is soft or collinear. The points have no
+    weights: they serve tests and stability studies, not cross sections. A longer sample of one seed
+    begins with the shorter one. `parameters` gives the boson's mass and width, for the shape of the
+    lepton pair's mass.
 
     >>> import pyvjj
     >>> momenta = pyvjj.generate_points("u g -> g d e+ ve", 100, seed=1, cuts=pyvjj.Cuts(jet_pt=40))

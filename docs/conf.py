@@ -19,7 +19,6 @@ highlight_language = "text"
 smartquotes = False  # it would turn --flag into a dash
 
 autodoc_member_order = "bysource"
-autodoc_preserve_defaults = True
 maximum_signature_line_length = 100
 toc_object_entries_show_parents = "hide"
 

@@ -9,7 +9,9 @@ import re
 import textwrap
 from collections.abc import Iterator
 
+from numpy.typing import ArrayLike
 from sphinx.application import Sphinx
+from sphinx.util.typing import stringify_annotation
 
 
 def as_restructured_text(lines: list[str]) -> Iterator[str]:
@@ -58,5 +60,16 @@ def _convert(app: object, what: str, name: str, value: object, options: object, 
     lines[:] = list(as_restructured_text(lines))
 
 
+def _shorten(app: object, what: str, name: str, value: object, options: object, *signature: str) -> tuple[str, ...]:
+    """Sphinx spells out numpy's aliases, which takes three lines for each array."""
+
+    def shortened(text: str) -> str:
+        text = text.replace(stringify_annotation(ArrayLike, "smart"), "ArrayLike")
+        return re.sub(r"~?numpy\.ndarray\[tuple\[[^]]*\], ~?numpy\.dtype\[([^]]*)\]\]", r"NDArray[\1]", text)
+
+    return tuple(text and shortened(text) for text in signature)
+
+
 def setup(app: Sphinx) -> None:
     app.connect("autodoc-process-docstring", _convert)
+    app.connect("autodoc-process-signature", _shorten)

@@ -45,13 +45,13 @@ def _sympy_call(name: str, argument: sympy.Expr) -> sympy.Expr:
     return sympy.log(argument, evaluate=False) if name == "log" else sympy.polylog(2, argument, evaluate=False)
 
 
-def from_sympy(expression: object, symbols: Collection[str] | None = None) -> Tree:
+def from_sympy(expression: object, symbols: Collection[str] = ()) -> Tree:
     """`symbols` are the free symbols that it may hold."""
 
     @functools.cache
     def converted(node: sympy.Expr) -> Tree:
         if node.is_Symbol:
-            return _known(symengine.Symbol(node.name), symbols or ())
+            return _known(symengine.Symbol(node.name), symbols)
         if node.is_Rational:
             return symengine.Rational(node.p, node.q)
         if node is sympy.I or node is sympy.pi:
@@ -60,8 +60,6 @@ def from_sympy(expression: object, symbols: Collection[str] | None = None) -> Tr
             raise InputError(f"{node} is a floating-point number: write it as a fraction")
         if node.is_Add or node.is_Mul:
             return (symengine.Add if node.is_Add else symengine.Mul)(*map(converted, node.args))
-        if node.is_Pow and symbols is None and not node.exp.is_Integer:  # a caller that knows no functions
-            raise InputError(f"the exponent {node.exp} is not an integer")
         if node.is_Pow:
             return _power(*map(converted, node.args))
         if isinstance(node, sympy.log) and len(node.args) == 1:

@@ -90,12 +90,15 @@ class Atoms:
 
     def match(self, text: str, position: int, *, open_indices: bool = False) -> str:
         """The atom that starts here, or nothing."""
-        found = self._pattern.match(text, position)
-        if found is None and open_indices:
-            found = self._open_pattern.match(text, position)
+        patterns = [self._pattern, self._open_pattern] if open_indices else [self._pattern]
         # An angle bracket with a fault inside is still one: reading it names the fault.
-        found = found or _ANY_BRACKET.match(text, position)
-        return found[0] if found else ""
+        for pattern in [*patterns, _ANY_BRACKET]:
+            found = pattern.match(text, position)
+            if found and (end := _end_of_group(found[0])) is not None:  # it ran out of the parenthesis around it
+                found = pattern.match(text, position, position + end)
+            if found:
+                return found[0]
+        return ""
 
     def _read(self, text: str) -> Tree:
         if _ANY_BRACKET.fullmatch(text) or (text[0] == "[" and text[-1] in "⟩]"):
@@ -253,6 +256,16 @@ def bold_legs(text: str) -> frozenset[int]:
     if not any(digit in text for digit in BOLD_DIGITS):
         return frozenset()
     return frozenset(map(int, re.findall(f"𝟏𝟎|𝟏𝟏|[{BOLD_DIGITS}]", text)))
+
+
+def _end_of_group(text: str) -> int | None:
+    """The place of the first ')' that has no partner."""
+    depth = 0
+    for mark in re.finditer("[()]", text):
+        depth += 1 if mark[0] == "(" else -1
+        if depth < 0:
+            return mark.start()
+    return None
 
 
 def _split(text: str, separators: str) -> list[str]:

@@ -52,7 +52,8 @@ def _plain_atom(atom: Atom) -> str:
         return atom.name
     inside = "|".join([label_text(atom.left), *map(momentum_text, atom.slots), label_text(atom.right)])
     text = atom.name[0] + inside + atom.name[-1]
-    return text[2:] if atom.left == OPEN else text[:-2]
+    # Without parentheses, what follows the last bar could be read as more of the chain.
+    return text[2:] if atom.left == OPEN else f"({text[:-2]})"
 
 
 def _latex_atom(atom: Atom) -> str:

@@ -78,7 +78,7 @@ def without_tex(page: EditedText, is_coefficient_file: bool) -> EditedText:
     page = only_formulas(expand_macros(page, has_regular_fractions=is_coefficient_file))
     page = page.sub(_MARKUP, _plain_spelling)
     if is_coefficient_file:
-        return page
+        return page.respelled(" tr(", r"\tr(")  # some define \tr as an operator. It is still the trace of lips
     page = with_subscripts_first(page.sub(_EMPTY_GROUP, " "))
     page = page.sub(_CONTRACTED_EPSILON, _epsilon_of_momenta).sub(r"\|\s*+\|", _one_bar(page))
     for pattern, cause in _TWO_READINGS.items():

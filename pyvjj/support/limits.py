@@ -1,7 +1,7 @@
 """Limits on input, each far above real use. docs/formats.md lists them."""
 
 MIN_LEGS = 4
-MAX_LEGS = 9
+MAX_LEGS = 12
 MAX_PACKED_LEGS = 9  # where each label is one digit: rings, ansätze and permutations such as 432165
 MAX_TEXT_BYTES = 64 * 2**20  # of a file that is read whole; the largest published one has 0.4 MB
 MAX_NESTING = 50

@@ -101,3 +101,40 @@ def test_convert(cli, tmp_path):
     for notation in ("tex", "sam", "text"):
         cli("convert", "{Spaa[2,1], 0, 1/s[1,2]}", "--to", notation, "--out", tmp_path / "converted")
         assert cli("convert", tmp_path / "converted", "--to", "text", "--json").json["text"] == "-⟨12⟩;\n0;\n1/s_{12}"
+
+
+def test_symbols_are_declared_and_set(cli, saved):
+    point = saved(momenta=REGULAR)
+    for declared in [], ["--symbols", "x m:1"]:
+        result = cli("eval", "x s_12 + m^2", *declared, "--set", "x=1/4", "--set", "m=3i", "--point", point, "--json")
+        assert result.json["values"] == [pytest.approx([91, 0])]
+    result = cli("eval", "x log(s_12)", "--set", "x=1/3", "--point", point, "--digits", 30, "--json")
+    with mpmath.workdps(40):
+        assert abs(mpmath.mpf(result.json["values"][0][0]) - mpmath.log(400) / 3) < 1e-28
+    for options, cause in (
+        ([], "declare it"),
+        (["--symbols", "x"], "no value is given for x"),
+        (["--symbols", "x", "--set", "x=1,y=2"], "y is not among"),
+        (["--set", "x"], "expected NAME=VALUE"),
+        (["--set", "x=1/0"], "the value of x"),
+    ):
+        assert cause in cli("eval", "x s_12", *options, "--point", point, status=2).stderr
+
+
+def test_named_and_massive_legs(cli, saved):
+    assert cli("convert", "x Spaa[a, d]", "--to", "text", "--legs", "a b c d", "--symbols", "x").stdout == "x ⟨14⟩\n"
+    point = saved(momenta=REGULAR)
+    (matrix,) = cli("eval", "[V q]<g V>", "--legs", "q g 3 4 V*", "--point", point, "--json").json["values"]
+    assert matrix[1][1] == pytest.approx(cli("eval", "[51]<26>", "--point", point, "--json").json["values"][0])
+
+
+def test_errors_are_printed_or_saved_on_request(cli, saved, tmp_path):
+    text, point = "s34/7; (s34 + 10^9⟨35⟩)/7 - 10^9⟨35⟩/7", saved(momenta=[REGULAR, REGULAR])
+    assert cli("eval", text, "--point", point, "--errors").stdout.count("±") == 4
+    cli("eval", text, "--point", point, "--out", tmp_path / "v.npy")
+    assert not (tmp_path / "v.errors.npy").exists()
+    cli("eval", text, "--point", point, "--out", tmp_path / "v.npy", "--errors")
+    values, errors = np.load(tmp_path / "v.npy"), np.load(tmp_path / "v.errors.npy")
+    assert (abs(values - 36 / 7) <= errors).all() and errors[0, 0] < 1e-13 < errors[0, 1] < 1e-5
+    assert cli("eval", text, "--point", point, "--errors", "--json").json["errors"] == errors.tolist()
+    assert cli("eval", text, "--point", point, "--errors", "--digits", 20, "--json").json["errors"][0][1] < 1e-20

@@ -299,3 +299,17 @@ def test_a_square_of_polarisations_needs_no_root_of_two():
 )
 def test_named_legs(text, legs, expected):
     assert parse(text, legs=legs) == parse(expected)
+
+
+def test_twelve_legs():
+    text = (
+        r"\langle 1\,10\rangle [11,12] ⟨12|10+2|1] s_{1,12} tr5(1,10,11,12) Δ_{1,2,3,4,5,6,7,8,9|10,11|12} p12.p1 ⟨12⟩"
+    )
+    tree, points = parse(text, legs=12), Points.random(legs=12)
+    for printer in PRINTERS:
+        assert parse(printer(tree)) == tree
+    assert little_group_weights(tree, 12) == (1, 1, 0, 0, 0, 0, 0, 0, 0, 1, -1, 0)
+    p = points.momenta()[0]
+    assert np.isclose(value("s_{1,12}", points), 2 * (METRIC * p[0]) @ p[11])
+    assert np.isclose(value("⟨1|2+3+4+5+6+7+8+9+10+11|12]", points), 0, atol=1e-8)
+    assert relabel(parse("⟨1|10⟩ |10]"), [10, *range(2, 10), 1]) == parse("⟨10|1⟩ |1]")

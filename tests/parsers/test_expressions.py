@@ -164,7 +164,7 @@ def test_reading_what_was_printed_gives_the_same_tree(tree):
         assert parse(printer(tree)) == tree
 
 
-@pytest.mark.parametrize("text", ["λ1", "λ~2⟨13⟩", "|1+2|3]", "⟨1|2+3|", "|1⟩[2|"])
+@pytest.mark.parametrize("text", ["λ1", "λ~2⟨13⟩", "|1+2|3]", "⟨1|2+3|", "|1⟩[2|", "(⟨4|1+6|) - 2|2]⟨45⟩"])
 def test_open_indices_are_printed_and_read(text):
     assert parse(to_text(parse(text))) == parse(text)
 

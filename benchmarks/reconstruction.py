@@ -24,7 +24,7 @@ from pyvjj.parsers.expressions.printers import to_text
 from pyvjj.parsers.expressions.sources import read_source
 from pyvjj.parsers.input.text import read_text
 from pyvjj.reconstruction.sampling.black_box import Sampler, tree_box
-from pyvjj.reconstruction.subtraction.remainder import examine
+from pyvjj.reconstruction.subtraction.residual import examine
 from pyvjj.reconstruction.subtraction.steps import Subtraction
 from pyvjj.reconstruction.workflow.driver import DEFAULT_EFFORT, reconstruct
 from pyvjj.reconstruction.workflow.result import Reconstruction
@@ -60,10 +60,10 @@ def published_file(data: PublishedData, space: str, number: int) -> Path:
 
 def leading_term(data: PublishedData) -> Tree:
     """What the reconstruction of f^ex subtracts first."""
-    remainder = examine(Sampler(tree_box(read_source(published_file(data, *EXAMPLE)))), denominator_factors())
-    step = Subtraction(remainder).step(COMFORTABLE_UNKNOWNS)
+    residual = examine(Sampler(tree_box(read_source(published_file(data, *EXAMPLE)))), denominator_factors())
+    step = Subtraction(residual).step(COMFORTABLE_UNKNOWNS)
     assert step is not None
-    return Reconstruction(remainder.alphabet, step.terms, 0).tree
+    return Reconstruction(residual.alphabet, step.terms, 0).tree
 
 
 def rebuild(tree: Tree, given: int, effort: int, legs: int = 6) -> Row:

@@ -34,6 +34,7 @@ from .geometry.ideals import Ideal as Ideal
 from .interactive.bases import ansatz_monomials as ansatz_monomials
 from .interactive.bases import ansatz_size as ansatz_size
 from .interactive.bases import change_basis as change_basis
+from .interactive.bases import reconstruct_space as reconstruct_space
 from .interactive.expression import Expression as Expression
 from .interactive.loading import evaluate as evaluate
 from .interactive.loading import load as load
@@ -49,6 +50,7 @@ from .kinematics.points import Points as Points
 from .parsers.momenta.points import PointFile as PointFile
 from .parsers.momenta.points import read_points as read_points
 from .reconstruction.basis.change import BasisChange as BasisChange
+from .reconstruction.spaces.result import SpaceReconstruction as SpaceReconstruction
 from .reconstruction.workflow.driver import reconstruct as reconstruct
 from .reconstruction.workflow.result import Reconstruction as Reconstruction
 from .singular_scripts.runner import singular_script as singular_script

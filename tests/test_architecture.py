@@ -11,14 +11,14 @@ FOLDERS = ["pyvjj", "ancillary", "parsers", "singular_scripts", "symbolic"]
 # A package imports only from itself and from the lines above its own.
 LAYERS = [
     {"errors"},
-    {"support"},
+    {"support", "generating_set"},
     {"symbolic", "kinematics"},
     {"parsers", "engine"},
     {"ancillary", "singular_scripts"},
     {"pentagons", "geometry"},
     {"amplitudes", "reconstruction"},
     {"interactive"},
-    {"checks", "wolfram"},
+    {"checks", "wolfram", "library"},
     {"cli"},
     {"__main__", "__init__"},
 ]

@@ -1,17 +1,26 @@
-"""Ansätze and the basis change, in terms of expressions."""
+"""Ansätze, the basis change and the reconstruction of a space, in terms of expressions."""
 
 import dataclasses
 import functools
+import os
 from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from pyvjj.interactive.expression import Expression, ExpressionLike
 from pyvjj.reconstruction.algebra.options import check_own_legs
+from pyvjj.reconstruction.algebra.wording import quiet
 from pyvjj.reconstruction.ansatz import numerators as ansatz
 from pyvjj.reconstruction.basis import change as basis_change
 from pyvjj.reconstruction.basis.change import DEFAULT_NODES, BasisChange
 from pyvjj.reconstruction.sampling.black_box import BlackBox, tree_box
 from pyvjj.reconstruction.sampling.p_adic_box import over_finite_fields
+from pyvjj.reconstruction.spaces.driver import SpaceRun
+from pyvjj.reconstruction.spaces.result import SpaceReconstruction
+from pyvjj.reconstruction.workflow.driver import DEFAULT_EFFORT, Workers, checked_settings, checkpoint_folder
 from pyvjj.symbolic.atoms import Tree
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 def _ring(weights: Sequence[int], decay_current: bool | None, modulo: "ExpressionLike | None") -> tuple[bool, Tree]:
@@ -58,14 +67,56 @@ def change_basis(
 
     The result is checked on fresh samples, with a prime that was not used to find it.
     """
-    if callable(functions):
-        check_own_legs(functions, legs)
-        box = over_finite_fields(functions, padic_digits)
-    else:
-        items = list(functions) if isinstance(functions, Iterable) and not isinstance(functions, str) else [functions]
-        for item in items:
-            check_own_legs(item, legs)
-        box = tree_box([Expression(item, legs=legs).tree for item in items])
+    box = _box_of(functions, legs, padic_digits)
     change = basis_change.change_basis(box, legs=legs, factors=factors, nodes=nodes, seed=seed, progress=progress)
     denominators = tuple(map(functools.partial(Expression._of, legs=legs), change.denominators))
     return dataclasses.replace(change, denominators=denominators)
+
+
+def reconstruct_space(
+    box: "BlackBox | Iterable[ExpressionLike]",
+    *,
+    legs: int = 6,
+    factors: "Iterable[Expression | str] | None" = None,
+    padic_digits: int | None = None,
+    effort: int = DEFAULT_EFFORT,
+    seed: int = 0,
+    jobs: int = 1,
+    client: "Client | None" = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> SpaceReconstruction:
+    """A basis of short formulas for the components of a black box, and the matrix that gives each component.
+
+    This is the paper's whole method: the basis change of section 3, the reconstruction of section 4, and the matrix
+    of eq. (3.1). Where the image of a function under a relabelling lies in the space, it takes the place of a formula.
+
+    `box` gives an array [point, component] for a batch of points over F_p; a list of expressions does too. The options
+    are those of `reconstruct`: `effort` counts the rounds of shortening, the work runs on `jobs` processes or a Dask
+    `client`, and a second call resumes from the folder `checkpoint`. The result is tested, not proved: it agrees with
+    the box at fresh points, modulo a prime that was not used to find it.
+
+    >>> import pyvjj
+    >>> space = pyvjj.reconstruct_space(["1/s_123 + 2/s_234", "1/s_123 - 1/s_234", "3/s_234"])
+    >>> len(space.functions), len(space.generators), space.terms
+    (2, 1, 1)
+    >>> first = sum(number * pyvjj.Expression(function) for number, function in zip(space.matrix[0], space.functions))
+    >>> bool((first - pyvjj.Expression("1/s_123 + 2/s_234")).is_zero())
+    True
+    """
+    settings = checked_settings(legs, factors, "subtraction", effort, seed, time_limit)
+    workers = Workers(jobs, client)
+    sampled = _box_of(box, legs, padic_digits)
+    folder = None if checkpoint is None else checkpoint_folder(checkpoint)
+    return SpaceRun(sampled, settings, workers, folder, progress or quiet).result()
+
+
+def _box_of(functions: "BlackBox | Iterable[ExpressionLike]", legs: int, padic_digits: int | None) -> BlackBox:
+    if callable(functions):
+        check_own_legs(functions, legs)
+        return over_finite_fields(functions, padic_digits)
+    items = list(functions) if isinstance(functions, Iterable) and not isinstance(functions, str) else [functions]
+    for item in items:
+        check_own_legs(item, legs)
+    return tree_box([Expression(item, legs=legs).tree for item in items])

@@ -21,8 +21,8 @@ def box_of(*expressions):
     return tree_box([parse_expression(item) if isinstance(item, str) else item for item in expressions])
 
 
-def letter_of(remainder, text):
-    return remainder.alphabet.trees.index(parse_expression(text))
+def letter_of(residual, text):
+    return residual.alphabet.trees.index(parse_expression(text))
 
 
 def agree(first, second, legs=6):

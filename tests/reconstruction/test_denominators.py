@@ -12,7 +12,7 @@ from pyvjj.reconstruction.sampling.denominators import least_common_denominators
 from pyvjj.reconstruction.sampling.factors import Factors, paper_factors
 from pyvjj.reconstruction.sampling.grading import find_gradings, has_decay_current
 from pyvjj.reconstruction.sampling.univariate import random_slice
-from pyvjj.reconstruction.subtraction.remainder import examine
+from pyvjj.reconstruction.subtraction.residual import examine
 from tests.reconstruction.boxes import FIRST, SECOND, box_of, letter_of
 
 
@@ -81,11 +81,9 @@ def test_at_four_legs_the_numerator_is_a_polynomial(text):
 
 def test_residues():
     box = box_of("s_12/(Δ_14|23|56^2 s_123) + s_13^2/(Δ_14|23|56 s_234^4)")
-    remainder = examine(Sampler(box), paper_factors().trees)
-    letters, values = remainder.equations(letter_of(remainder, "Δ_14|23|56"), DEFAULT_PRIME, 5)
-    first, second, below = (
-        letters.values[letter_of(remainder, text)].astype(int) for text in ("⟨12⟩", "[12]", "s_123")
-    )
+    residual = examine(Sampler(box), paper_factors().trees)
+    letters, values = residual.equations(letter_of(residual, "Δ_14|23|56"), DEFAULT_PRIME, 5)
+    first, second, below = (letters.values[letter_of(residual, text)].astype(int) for text in ("⟨12⟩", "[12]", "s_123"))
     assert len(values) == 5
     assert np.array_equal(values * below % DEFAULT_PRIME, -first * second % DEFAULT_PRIME)
 

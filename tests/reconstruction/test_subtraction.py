@@ -5,22 +5,23 @@ from benchmarks.partial_fractions import example_sampler
 from pyvjj.ancillary.denominators import denominator_factors
 from pyvjj.ancillary.published import PublishedData
 from pyvjj.kinematics.fields import DEFAULT_PRIME
-from pyvjj.reconstruction.algebra.images import Image, group_within, keeping_weights
+from pyvjj.reconstruction.algebra.groups import group_within, keeping_weights
 from pyvjj.reconstruction.algebra.modular import matmul
 from pyvjj.reconstruction.sampling.black_box import Sampler
 from pyvjj.reconstruction.subtraction.exchange import exchange
-from pyvjj.reconstruction.subtraction.remainder import examine
+from pyvjj.reconstruction.subtraction.residual import examine
 from pyvjj.reconstruction.subtraction.sparse import suggest_support
+from pyvjj.support.permutations import Relabelling
 from tests.reconstruction.boxes import box_of, letter_of
 
 GRAM = "Δ_14|23|56"
 
 
-def valuations(remainder, pole, other):
+def valuations(residual, pole, other):
     """Where two letters vanish: those of the residue within the pole, and of the function on a symmetric approach."""
-    curve, orders = remainder.valuations(letter_of(remainder, pole))
-    groups = np.flatnonzero(curve.orders[letter_of(remainder, other)])
-    symmetric = remainder.symmetric_valuations(letter_of(remainder, pole))
+    curve, orders = residual.valuations(letter_of(residual, pole))
+    groups = np.flatnonzero(curve.orders[letter_of(residual, other)])
+    symmetric = residual.symmetric_valuations(letter_of(residual, pole))
     return set(zip(orders[groups].tolist(), symmetric[groups].tolist(), strict=True))
 
 
@@ -37,12 +38,12 @@ def test_valuations_on_both_approaches(text, expected):
 
 
 def test_the_valuations_of_the_papers_example(shared):
-    remainder = examine(example_sampler(PublishedData(shared / "antares-results")), denominator_factors())
+    residual = examine(example_sampler(PublishedData(shared / "antares-results")), denominator_factors())
     # Section 4.3: -9 where Δ and the chain both vanish doubly, of which Δ^-4 gives -8.
-    assert valuations(remainder, GRAM, "⟨2|1+4|3]") == {(-1, -4)}
-    assert remainder.symmetric_valuations(letter_of(remainder, GRAM)).min() == -4
+    assert valuations(residual, GRAM, "⟨2|1+4|3]") == {(-1, -4)}
+    assert residual.symmetric_valuations(letter_of(residual, GRAM)).min() == -4
     for letter, order in (("⟨6|1+4|5]", 2), ("⟨4|2+3|1]", 3), ("⟨23⟩", 3), ("⟨14⟩", 1)):
-        assert min(valuations(remainder, GRAM, letter))[0] == order
+        assert min(valuations(residual, GRAM, letter))[0] == order
 
 
 def test_a_few_rows_are_found_among_many():
@@ -62,7 +63,7 @@ def test_exchanges_find_fewer_terms_and_smaller_integers(target, expected):
 
 @pytest.mark.parametrize(("max_order", "order"), [(1, 1), (8, 8), (100, 48)])
 def test_a_group_within_some_images(max_order, order):
-    group = {Image.identity(4), *group_within(set(keeping_weights((0, 0, 0, 0))), 4, max_order)}
+    group = {Relabelling.identity(4), *group_within(set(keeping_weights((0, 0, 0, 0))), 4, max_order)}
     assert len(group) == order
     assert {one.after(two) for one in group for two in group} == group
-    assert not group_within({Image((2, 3, 1, 4), False, 1)}, 4, max_order)
+    assert not group_within({Relabelling((2, 3, 1, 4), False, 1)}, 4, max_order)

@@ -3,7 +3,7 @@
 from numbers import Integral
 
 from pyvjj.errors import InputError
-from pyvjj.support.limits import MAX_LEGS, MIN_LEGS
+from pyvjj.support.limits import MAX_PACKED_LEGS, MIN_LEGS
 
 
 def check_whole_number(name: str, value: int, least: int, most: int) -> None:
@@ -12,7 +12,7 @@ def check_whole_number(name: str, value: int, least: int, most: int) -> None:
 
 
 def check_legs_and_seed(legs: int, seed: int) -> None:
-    check_whole_number("legs", legs, MIN_LEGS, MAX_LEGS)
+    check_whole_number("legs", legs, MIN_LEGS, MAX_PACKED_LEGS)
     check_whole_number("seed", seed, 0, 2**63)
 
 

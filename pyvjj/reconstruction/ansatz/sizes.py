@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.errors import InputError, LimitError
-from pyvjj.support.limits import MAX_LEGS, MIN_LEGS
+from pyvjj.support.limits import MAX_PACKED_LEGS, MIN_LEGS
 
 MAX_ANSATZ_DIMENSION = 300  # the largest of the paper is 114
 
@@ -43,8 +43,8 @@ def bracket_counts(dimension: int, weights: tuple[int, ...]) -> tuple[int, int] 
 def count_monomials(dimension: int, weights: tuple[int, ...], decay_current: bool) -> int:
     if decay_current and len(weights) != 6:
         raise InputError(f"the ring of one decay current has 6 legs, but {len(weights)} weights were given")
-    if not MIN_LEGS <= len(weights) <= MAX_LEGS:
-        raise InputError(f"an ansatz has {MIN_LEGS} to {MAX_LEGS} legs, but {len(weights)} weights were given")
+    if not MIN_LEGS <= len(weights) <= MAX_PACKED_LEGS:
+        raise InputError(f"an ansatz has {MIN_LEGS} to {MAX_PACKED_LEGS} legs, but {len(weights)} weights were given")
     counts = bracket_counts(dimension, weights)
     if counts is None or (decay_current and (weights[4] > 0 or weights[5] < 0)):
         return 0

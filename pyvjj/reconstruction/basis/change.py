@@ -24,7 +24,7 @@ from pyvjj.reconstruction.basis.pole_spaces import pole_conditions
 from pyvjj.reconstruction.basis.small_combinations import small_bases
 from pyvjj.reconstruction.sampling.black_box import FAILED, BlackBox, Sampler, succeeded
 from pyvjj.reconstruction.sampling.denominators import Denominators, least_common_denominators
-from pyvjj.reconstruction.sampling.factors import Factors, candidate_factors
+from pyvjj.reconstruction.sampling.factors import Factor, Factors, candidate_factors
 from pyvjj.reconstruction.sampling.grading import has_decay_current
 from pyvjj.symbolic.atoms import Tree
 
@@ -45,11 +45,13 @@ class BasisChange:
 
     def apply(self, box: BlackBox) -> BlackBox:
         """The black box of the new functions, given that of the old ones."""
-        return _Combinations(box, self.components, np.array(self.matrix, object))
+        return Combinations(box, self.components, np.array(self.matrix, object))
 
 
 @dataclass(frozen=True)
-class _Combinations:
+class Combinations:
+    """The black box of some components of another, or of the combinations of them that the rows of a matrix give."""
+
     box: BlackBox
     components: Sequence[int]
     matrix: Fractions | None = None
@@ -77,7 +79,7 @@ def change_basis(
     box: BlackBox,
     *,
     legs: int = 6,
-    factors: Iterable[Any] | None = None,
+    factors: Iterable[Factor] | None = None,
     nodes: int = DEFAULT_NODES,
     seed: int = 0,
     progress: Progress | None = None,
@@ -97,7 +99,7 @@ def change_basis(
     if not len(components):
         raise ReconstructionError("every component of the black box is zero")
 
-    sampler = Sampler(_Combinations(whole, components.tolist()), legs=legs, seed=whole.new_seed())
+    sampler = Sampler(Combinations(whole, components.tolist()), legs=legs, seed=whole.new_seed())
     start = Denominators(candidates, [found.gradings[index] for index in components], found.orders[components])
     gradings = sorted(set(filter(None, start.gradings)))
     groups = [np.flatnonzero([other == grading for other in start.gradings]) for grading in gradings]
@@ -119,7 +121,7 @@ def change_basis(
         matrix[np.ix_(members, members)], claimed[members] = basis
 
     say("verifying with another prime")
-    improved = Sampler(_Combinations(whole, components.tolist(), matrix), legs=legs, seed=whole.new_seed())
+    improved = Sampler(Combinations(whole, components.tolist(), matrix), legs=legs, seed=whole.new_seed())
     final = _verify(whole, improved, candidates, claimed)
     sizes_after = _sizes(final, decay_current)
     order = sorted(range(len(components)), key=sizes_after.__getitem__)

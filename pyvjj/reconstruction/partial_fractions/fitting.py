@@ -10,7 +10,6 @@ import numpy as np
 
 from pyvjj.errors import ReconstructionError
 from pyvjj.kinematics.fields import DEFAULT_PRIME
-from pyvjj.reconstruction.algebra.images import Image
 from pyvjj.reconstruction.algebra.lifting import MAX_PRIMES, Fractions, UnsettledError, lift
 from pyvjj.reconstruction.algebra.linear_algebra import solve
 from pyvjj.reconstruction.algebra.memory import require_system
@@ -25,6 +24,7 @@ from pyvjj.reconstruction.sampling.black_box import Sampler
 from pyvjj.reconstruction.sampling.denominators import Denominators
 from pyvjj.reconstruction.sampling.factors import Factors
 from pyvjj.reconstruction.sampling.grading import has_decay_current
+from pyvjj.support.permutations import Relabelling
 
 MAX_FRACTIONS = 24  # up to symmetry; the paper's hardest functions have 10 to 20
 _SMALL_ENOUGH = 50  # unknowns that are not worth separating further
@@ -116,7 +116,7 @@ def fit_modulo(sampler: Sampler, factors: Factors, fractions: list[UnknownFracti
     for top in range(0, len(points), _ROWS):
         total = np.zeros(matrix[top : top + _ROWS].shape, np.int64)
         for (monomials, denominator, group), columns in _split(total, fractions):
-            for image in (Image.identity(points.legs), *group):
+            for image in (Relabelling.identity(points.legs), *group):
                 moved = image.move(points[top : top + _ROWS])
                 columns += monomials.evaluate(moved, image.sign * factors.product_values(-np.array(denominator), moved))
         matrix[top : top + _ROWS] = total % prime

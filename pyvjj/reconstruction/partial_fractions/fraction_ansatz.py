@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyvjj.reconstruction.algebra.images import Group
+from pyvjj.reconstruction.algebra.groups import Group
 from pyvjj.reconstruction.ansatz.numerators import Ansatz, build_ansatz, remove_multiples
 from pyvjj.reconstruction.ansatz.sizes import Grading, count_monomials
 from pyvjj.reconstruction.partial_fractions.separation import Separation

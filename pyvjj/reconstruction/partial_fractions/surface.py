@@ -48,9 +48,9 @@ class SurfaceNumerator:
         generators = [self._product(exponents) for exponents in products]
         # From the sum of two degrees on, a complete intersection has no more to show.
         side = min(sum(degrees[-2:]) + 1, len(self.numerator))
-        while (remainder := self._remainder(generators, side)) is None:
+        while (residual := self._residual(generators, side)) is None:
             side = min(side + 4, len(self.numerator))
-        return not remainder.any()
+        return not residual.any()
 
     def _product(self, exponents: Residues) -> Residues:
         """By Kronecker's substitution u = v^side."""
@@ -63,7 +63,7 @@ class SurfaceNumerator:
         product = functools.reduce(operator.mul, powers)
         return np.array([int(product[power]) for power in range(side**2)]).reshape(side, side)
 
-    def _remainder(self, generators: list[Residues], side: int) -> Residues | None:
+    def _residual(self, generators: list[Residues], side: int) -> Residues | None:
         """The numerator modulo the ideal, from the multiples in a square of powers; None if that is too small."""
         shifts = [(each, u, v) for each in generators for u, v in np.ndindex(*[max(side + 1 - len(each), 0)] * 2)]
         require_system(len(shifts), side**2)
@@ -84,7 +84,7 @@ class SurfaceNumerator:
         powers_of_v = [reduced[0]]
         for _ in self.numerator[1:]:
             powers_of_v.append(matmul(times_v, powers_of_v[-1], self.prime))
-        remainder = np.zeros(len(free), np.int64)
+        residual = np.zeros(len(free), np.int64)
         for row in matmul(self.numerator, np.array(powers_of_v), self.prime)[::-1]:
-            remainder = (matmul(times_u, remainder, self.prime) + row) % self.prime
-        return remainder
+            residual = (matmul(times_u, residual, self.prime) + row) % self.prime
+        return residual

@@ -7,10 +7,11 @@ import numpy as np
 
 from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.kinematics.points import Points
-from pyvjj.reconstruction.algebra.images import Image, group_within, keeping_weights
+from pyvjj.reconstruction.algebra.groups import group_within, keeping_weights
 from pyvjj.reconstruction.algebra.modular import Residues
 from pyvjj.reconstruction.sampling.black_box import Sampler, succeeded
 from pyvjj.reconstruction.sampling.denominators import Denominators
+from pyvjj.support.permutations import Relabelling
 
 _MAX_ORDER = 24  # each member adds to the cost of a fit
 _MAX_RELABELLINGS = 10_080  # all those of seven legs
@@ -19,7 +20,7 @@ _MAX_RELABELLINGS = 10_080  # all those of seven legs
 class Symmetry(NamedTuple):
     """An image that equals the function, and what it does to the factors of the denominator."""
 
-    image: Image
+    image: Relabelling
     factor_images: tuple[int, ...]  # the index that each one goes to; other candidates stay put
 
     def permute(self, exponents: Residues) -> Residues:
@@ -50,15 +51,15 @@ def find_symmetries(sampler: Sampler, denominators: Denominators, prime: int = D
     signed = {
         image._replace(sign=sign) for image, sign, same in zip(found, signs, again, strict=True) if sign == same != 0
     }
-    group = Image.identity(sampler.legs), *group_within(signed, sampler.legs, _MAX_ORDER)
+    group = Relabelling.identity(sampler.legs), *group_within(signed, sampler.legs, _MAX_ORDER)
     return [Symmetry(image, found[image._replace(sign=1)]) for image in group]
 
 
-def _moved(point: Points, images: list[Image]) -> Points:
+def _moved(point: Points, images: list[Relabelling]) -> Points:
     return Points(point.field, np.concatenate([image.move(point).spinors for image in images]))
 
 
-def _signs(sampler: Sampler, candidates: list[Image], prime: int) -> list[int]:
+def _signs(sampler: Sampler, candidates: list[Relabelling], prime: int) -> list[int]:
     """The ratio of each image to the function at one point, or 0 where it is not ±1."""
     signs, waiting = np.zeros(len(candidates), np.int64), np.arange(len(candidates))
     while len(waiting):

@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Protocol, Union
 
 import flint
 import numpy as np
@@ -21,6 +21,14 @@ from pyvjj.reconstruction.ansatz.sizes import Grading
 from pyvjj.reconstruction.sampling.univariate import CONFIRMING_SAMPLES, MAX_SLICE_DEGREE, Polynomial, interpolate
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.weights import little_group_weights, mass_dimension
+
+
+class _HasTree(Protocol):
+    @property
+    def tree(self) -> Tree: ...
+
+
+Factor = Union[str, Tree, _HasTree]  # noqa: UP007  # as a user gives one: text, a tree or an Expression
 
 
 class Factors:
@@ -81,7 +89,7 @@ def paper_factors() -> Factors:
     return Factors(denominator_factors())
 
 
-def candidate_factors(factors: Iterable[Any] | None, legs: int) -> Factors:
+def candidate_factors(factors: Iterable[Factor] | None, legs: int) -> Factors:
     """A user's list of texts, expressions or trees, or by default the paper's."""
     if factors is None:
         if legs != 6:

@@ -15,8 +15,8 @@ from pyvjj.reconstruction.subtraction.alphabet import Alphabet, Grade
 from pyvjj.reconstruction.subtraction.dictionary import dictionary_for, distinct, products_of, with_cancellations
 from pyvjj.reconstruction.subtraction.fitting import MAX_SEARCH_RANK, Candidates, Target
 from pyvjj.reconstruction.subtraction.lines import general_letters
-from pyvjj.reconstruction.subtraction.remainder import Equations
-from pyvjj.reconstruction.subtraction.terms import Term, collect, expand, length, total, within
+from pyvjj.reconstruction.subtraction.residual import Equations
+from pyvjj.reconstruction.subtraction.terms import Term, collect, expand, length, products_in, total, within
 
 _PASSES = 2
 _DICTIONARY_BASE, _DICTIONARY_PER_TERM = 1500, 40
@@ -37,7 +37,7 @@ class Compression:
         """The same function, in shorter terms where it finds some."""
         for _ in range(_PASSES if len(terms) > 1 else 0):
             before = length(terms)
-            for denominator in sorted(distinct(np.maximum(-_products(terms), 0)), key=self._size):
+            for denominator in sorted(distinct(np.maximum(-products_in(terms), 0)), key=self._size):
                 chosen, rest = self._split(terms, denominator)
                 key = frozenset((term.product.tobytes(), term.coefficient) for term in chosen)
                 if 1 < len(chosen) < MAX_SEARCH_RANK * 0.8 and key not in self._searched:
@@ -54,7 +54,7 @@ class Compression:
     def _split(self, terms: list[Term], denominator: Exponents) -> tuple[list[Term], list[Term]]:
         """The terms that have an image over the denominator, each written as that image; and the others."""
         images = expand(self._alphabet, terms)
-        fits = np.asarray((_products(images) >= -denominator).all(axis=1))
+        fits = np.asarray((products_in(images) >= -denominator).all(axis=1))
         chosen, rest, start = [], [], 0
         for term in terms:
             own = range(start, start := start + 1 + len(term.group))
@@ -71,7 +71,7 @@ class Compression:
             letters = general_letters(alphabet, prime, count)
             return letters, total(alphabet, terms, letters)
 
-        products, candidates = self._dictionary(_products(terms), denominator), Candidates.of(terms)
+        products, candidates = self._dictionary(products_in(terms), denominator), Candidates.of(terms)
         for group in candidates.groups:
             candidates += Candidates.over(group, within(alphabet, products, group))
         sizes = np.maximum(-candidates.products, 0) @ alphabet.grades[:, 0]
@@ -100,7 +100,3 @@ class Compression:
             around((below[:8, None] + heads).reshape(-1, len(alphabet)), grade, budget, max_cost=0),
         ]
         return distinct(np.concatenate(parts))
-
-
-def _products(terms: list[Term]) -> Exponents:
-    return np.array([term.product for term in terms])

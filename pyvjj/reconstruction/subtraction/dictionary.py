@@ -48,6 +48,23 @@ class Dictionary:
                 found.append(_all_products(chosen, self._monomials(rest, cost)))
         return np.concatenate(found)
 
+    def neighbours(self, products: Exponents, grade: Grade, denominator: Exponents, budget: int) -> Exponents:
+        """About `budget` products over the denominator that differ from one of these in a few letters."""
+        steps = np.eye(len(self.alphabet), dtype=np.int8)
+
+        def lowered(products: Exponents, is_allowed: NDArray[np.bool_]) -> Exponents:
+            rows, letters = np.nonzero(is_allowed)
+            return distinct(products[rows] - steps[letters])
+
+        one_less = lowered(products, products > 0)
+        two_less = lowered(one_less, one_less > 0)
+        cancelled = -lowered(-two_less, two_less < 0)
+        cancelled = cancelled[cancelled @ self.alphabet.dimensions <= grade[0]]
+        near = np.concatenate([products, one_less])
+        deeper = lowered(near, (near <= 0) & (near > -denominator))
+        prefactors = distinct(np.concatenate([near, two_less, cancelled, deeper]))
+        return distinct(self.around(prefactors, grade, budget, max_cost=4))
+
     def _list_monomials(self, grade: Grade, cost: int) -> Exponents:
         return np.concatenate(
             [_all_products(products, self._brackets(rest)) for products, rest in self._parts(grade, cost)]

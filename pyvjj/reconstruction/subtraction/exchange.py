@@ -14,6 +14,8 @@ from pyvjj.reconstruction.subtraction.sparse import Floats
 from pyvjj.support.jit import compiled, kernel
 
 _SWEEPS = 8
+_MOST_TRIES = 24  # terms that one product tries to replace in a sweep
+_CREDIT, _INTEREST = 80.0, 2.0  # bits that an exchange may lose on its first terms, and must gain on each later one
 _SHARE_OF_TWOS = 0.25  # powers of two count less: they cancel against the common denominator
 
 
@@ -47,7 +49,7 @@ def _descend(tableau: Residues, basis: Residues, others: Residues, costs: Floats
     """`tableau[other, place]` writes each other product in the basis, and its last row the target."""
     solution, places, paid = tableau[-1], np.empty(len(basis), np.int64), np.zeros(len(basis))
     is_stale = True
-    for _ in range(_SWEEPS):
+    for sweep in range(_SWEEPS):
         has_moved = False
         for other in range(len(others)):
             if is_stale:
@@ -58,14 +60,17 @@ def _descend(tableau: Residues, basis: Residues, others: Residues, costs: Floats
                 if row[place]:
                     places[count], count, at_stake = place, count + 1, at_stake + paid[place]
             best, least = -1, at_stake - 1e-3
-            for leaving in places[:count]:
+            stride = 1 + count // _MOST_TRIES  # an exchange that cancels many terms is met at any of them
+            for leaving in places[sweep % stride : count : stride]:
                 if solution[leaving]:
                     amount = np.int64(solution[leaving]) * scalar_inverse(row[leaving], prime) % prime
-                    price = costs[others[other]] + _bits(int(amount), prime)
+                    price, credit = costs[others[other]] + _bits(int(amount), prime), _CREDIT
                     for place in places[:count]:
                         rest = (solution[place] + (prime - amount) * row[place]) % prime
-                        price += costs[basis[place]] + _bits(rest, prime) if rest else 0
-                        if price >= least:
+                        new = costs[basis[place]] + _bits(rest, prime) if rest else 0.0
+                        price, credit = price + new, credit + paid[place] - new - _INTEREST
+                        if price >= least or credit < 0:
+                            price = np.inf
                             break
                     if price < least:
                         best, least = leaving, price

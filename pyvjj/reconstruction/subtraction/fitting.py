@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.reconstruction.algebra.images import Group
+from pyvjj.reconstruction.algebra.groups import Group
 from pyvjj.reconstruction.algebra.lifting import MAX_PRIMES, ChineseRemainders, UnsettledError, primes, reduce_fractions
 from pyvjj.reconstruction.algebra.linear_algebra import null_space, solve
 from pyvjj.reconstruction.algebra.memory import require_system
@@ -19,7 +19,7 @@ from pyvjj.reconstruction.ansatz.numerators import SPARE_POINTS
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
 from pyvjj.reconstruction.subtraction.exchange import exchange
 from pyvjj.reconstruction.subtraction.lines import complex_letters
-from pyvjj.reconstruction.subtraction.remainder import Equations
+from pyvjj.reconstruction.subtraction.residual import Equations
 from pyvjj.reconstruction.subtraction.sparse import suggest_support
 from pyvjj.reconstruction.subtraction.terms import BITS_A_TERM, Term, length, move
 
@@ -115,18 +115,13 @@ class Target:
 
     def shorten(self, terms: list[Term], candidates: Candidates, costs: NDArray[Any], rank: int) -> list[Term]:
         """The same function, of at most the same `length`. The search uses `rank` real equations."""
-        order = np.argsort(costs, kind="stable")
-        letters, wanted = self.equations(self.prime, 2)
+        wanted = self.equations(self.prime, 2)[1]
         if not wanted.any():
             return []
-        probes = np.vstack([wanted, self.values(candidates, letters)[order]]).astype(np.int64)
-        directions = probes[:, 0] * inverse(probes[:, 1], self.prime) % self.prime
-        # Two values tell which candidates are multiples of the target, or of each other: the cheapest of them stays.
-        for single in np.flatnonzero(directions[1:] == directions[0])[:3]:
-            if found := self.fit(candidates[order[single : single + 1]]):
-                return found
-        unique = np.unique(directions[1:], return_index=True)[1]
-        kept = order[unique[probes[1 + unique, 1] != 0]]
+        kept = self.unlike(candidates, costs)
+        is_multiple = self._directions(candidates[kept]) == wanted[0] * inverse(wanted[1:], self.prime) % self.prime
+        if is_multiple.any() and (found := self.fit(candidates[kept[is_multiple]])):
+            return found
         if len(terms) == 1 or not len(kept):
             return terms
         candidates, points = candidates[kept], complex_letters(self.alphabet, self.pole, rank // 2 + 4)
@@ -135,9 +130,20 @@ class Target:
         own = Candidates.of(terms)
         support = suggest_support(self.values(candidates, points), numbers @ self.values(own, points), costs[kept])
         found = self.fit(candidates[support[: 2 * rank]] + own)
-        return self._with_small_integers(min(found or terms, terms, key=length), candidates, costs[kept])
+        return self.with_small_integers(min(found or terms, terms, key=length), candidates, costs[kept])
 
-    def _with_small_integers(self, terms: list[Term], candidates: Candidates, costs: NDArray[Any]) -> list[Term]:
+    def unlike(self, candidates: Candidates, costs: NDArray[Any]) -> NDArray[np.intp]:
+        """The indices of those that are not zero, and not a multiple of a cheaper one."""
+        order = np.argsort(costs, kind="stable")
+        directions, first = np.unique(self._directions(candidates)[order], return_index=True)
+        return order[first[directions != 0]]
+
+    def _directions(self, candidates: Candidates) -> Residues:
+        """The ratio of the values at two points, which multiples of each other share."""
+        values = self.values(candidates, self.equations(self.prime, 2)[0]).astype(np.int64)
+        return np.asarray(values[:, 0] * inverse(values[:, 1], self.prime) % self.prime)
+
+    def with_small_integers(self, terms: list[Term], candidates: Candidates, costs: NDArray[Any]) -> list[Term]:
         """Exchanges among the candidates in the span of the terms: from those terms, and from the plainest ones."""
         if len(terms) < _FEWEST_TO_EXCHANGE or len(terms) > MAX_SEARCH_RANK:
             return terms

@@ -8,7 +8,7 @@ import numpy as np
 from pyvjj.reconstruction.algebra.products import Exponents
 from pyvjj.reconstruction.subtraction.alphabet import Grade
 from pyvjj.reconstruction.subtraction.dictionary import distinct
-from pyvjj.reconstruction.subtraction.remainder import Remainder
+from pyvjj.reconstruction.subtraction.residual import Residual
 from pyvjj.reconstruction.subtraction.valuations import least_denominators, numerator_factors
 
 _MAX_DENOMINATORS = 6
@@ -23,51 +23,51 @@ class Guess(NamedTuple):
     unknowns: int
 
 
-def make_guess(remainder: Remainder, pole: int | None, prefactor: Exponents) -> Guess:
-    alphabet = remainder.alphabet
-    grade = tuple(map(operator.sub, remainder.grade, alphabet.grade(prefactor)))
+def make_guess(residual: Residual, pole: int | None, prefactor: Exponents) -> Guess:
+    alphabet = residual.alphabet
+    grade = tuple(map(operator.sub, residual.grade, alphabet.grade(prefactor)))
     unknowns = alphabet.size(grade)
     if pole is not None and unknowns:
         unknowns -= alphabet.size(tuple(map(operator.sub, grade, alphabet.grades[pole].astype(int).tolist())))
     return Guess(pole, prefactor, grade, unknowns)
 
 
-def whole_guess(remainder: Remainder) -> Guess:
+def whole_guess(residual: Residual) -> Guess:
     """The plain ansatz, less the letters that divide the numerator. At four legs no line tells which those are."""
-    alphabet = remainder.alphabet
-    limits = np.int8(remainder.degree) * (alphabet.is_used & (remainder.denominator == 0) & (alphabet.legs > 4))
-    return make_guess(remainder, None, remainder.numerator_factors(limits) - remainder.denominator)
+    alphabet = residual.alphabet
+    limits = np.int8(residual.degree) * (alphabet.is_used & (residual.denominator == 0) & (alphabet.legs > 4))
+    return make_guess(residual, None, residual.numerator_factors(limits) - residual.denominator)
 
 
 class PoleGuesses:
     """For each pole, from the fewest unknowns on. They are kept for as long as the valuations stay the same."""
 
-    def __init__(self, remainder: Remainder) -> None:
-        self._remainder = remainder
+    def __init__(self, residual: Residual) -> None:
+        self._residual = residual
         self._known: dict[int, tuple[bytes, list[Guess]]] = {}
 
     def __getitem__(self, pole: int) -> list[Guess]:
-        denominator = self._remainder.denominator
-        key = self._remainder.valuations(pole)[1].tobytes() + denominator[pole].tobytes()
+        denominator = self._residual.denominator
+        key = self._residual.valuations(pole)[1].tobytes() + denominator[pole].tobytes()
         known_key, known = self._known.get(pole, (b"", []))
         guesses = [guess for guess in known if key == known_key and (guess.prefactor >= -denominator).all()]
         self._known[pole] = (
             key,
-            guesses or self._from_valuations(pole) or [make_guess(self._remainder, pole, -denominator)],
+            guesses or self._from_valuations(pole) or [make_guess(self._residual, pole, -denominator)],
         )
         return self._known[pole][1]
 
     def _from_valuations(self, pole: int) -> list[Guess]:
-        remainder = self._remainder
-        curve, orders = remainder.valuations(pole)
-        others, own = remainder.denominator.copy(), np.zeros_like(remainder.denominator)
+        residual = self._residual
+        curve, orders = residual.valuations(pole)
+        others, own = residual.denominator.copy(), np.zeros_like(residual.denominator)
         own[pole], others[pole] = others[pole], 0
         denominators = least_denominators(curve, orders, others) or [others]
-        denominators.sort(key=lambda denominator: make_guess(remainder, pole, -own - denominator).unknowns)
+        denominators.sort(key=lambda denominator: make_guess(residual, pole, -own - denominator).unknowns)
         prefactors = [
             factor - own - denominator
             for denominator in denominators[:_MAX_DENOMINATORS]
             for factor in [*numerator_factors(curve, orders + denominator @ curve.orders), np.zeros_like(own)]
         ]
-        guesses = [make_guess(remainder, pole, prefactor) for prefactor in distinct(np.array(prefactors))]
+        guesses = [make_guess(residual, pole, prefactor) for prefactor in distinct(np.array(prefactors))]
         return sorted((guess for guess in guesses if guess.unknowns), key=lambda guess: guess.unknowns)

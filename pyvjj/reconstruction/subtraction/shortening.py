@@ -14,17 +14,20 @@ from pyvjj.reconstruction.sampling.black_box import Sampler
 from pyvjj.reconstruction.sampling.samples import Samples
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet, Grade
 from pyvjj.reconstruction.subtraction.compression import Compression
-from pyvjj.reconstruction.subtraction.remainder import Remainder
+from pyvjj.reconstruction.subtraction.residual import Residual
 from pyvjj.reconstruction.subtraction.steps import Strategy, Subtraction
-from pyvjj.reconstruction.subtraction.terms import Term, collect, expand, length, total
+from pyvjj.reconstruction.subtraction.terms import Term, collect, denominator_of, length, total
 
 _HOPELESS = 1.5  # times the terms in hand: compression seldom wins back more
 _MAX_UNKNOWNS = 2000
 
 
 class Shortening:
-    def __init__(self, alphabet: Alphabet, grade: Grade, seed: int, tick: Callable[[], None]) -> None:
+    def __init__(
+        self, alphabet: Alphabet, grade: Grade, seed: int, tick: Callable[[], None], hints: Exponents | None = None
+    ) -> None:
         self._alphabet, self._grade, self._seed, self._tick = alphabet, grade, seed, tick
+        self._hints = hints
         self._compress = Compression(alphabet, grade, tick)
 
     def round(self, terms: list[Term], number: int) -> list[Term]:
@@ -35,7 +38,7 @@ class Shortening:
         if number == 0:
             return self._compress(terms)
         random = np.random.default_rng([self._seed, number])
-        has_pole = np.array([self._denominator([term]) > 0 for term in terms])
+        has_pole = np.array([denominator_of(self._alphabet, [term]) > 0 for term in terms])
         weights = np.maximum(has_pole.sum(axis=0) - 1, 0) * self._alphabet.dimensions
         is_chosen = np.ones(len(terms), bool)
         if number % 2 == 0 and weights.any():
@@ -46,9 +49,6 @@ class Shortening:
         found = self._compress(collect(self._alphabet, [terms[index] for index in np.flatnonzero(~is_chosen)] + found))
         return min(found, terms, key=length)
 
-    def _denominator(self, terms: list[Term]) -> Exponents:
-        return np.asarray(-np.min([term.product for term in expand(self._alphabet, terms)], axis=0, initial=0))
-
     def _subtract_again(self, terms: list[Term], strategy: Strategy) -> list[Term] | None:
         """None as soon as the new terms are too many to end up shorter."""
         alphabet = self._alphabet
@@ -57,13 +57,13 @@ class Shortening:
             return total(alphabet, terms, alphabet.evaluate(points))
 
         samples = Samples(Sampler(formula, legs=alphabet.legs))
-        remainder = Remainder(samples, alphabet, self._grade, self._denominator(terms), self._seed)
-        remainder.cancel_poles()
-        subtraction = Subtraction(remainder, strategy)
-        while not remainder.is_zero:
+        residual = Residual(samples, alphabet, self._grade, denominator_of(alphabet, terms), self._seed)
+        residual.cancel_poles()
+        subtraction = Subtraction(residual, strategy, self._hints)
+        while not residual.is_zero:
             self._tick()
             step = subtraction.step(_MAX_UNKNOWNS)
-            if step is None or len(remainder.terms) + len(step.terms) > _HOPELESS * len(terms) + 2:
+            if step is None or len(residual.terms) + len(step.terms) > _HOPELESS * len(terms) + 2:
                 return None
-            remainder.subtract(step.terms)
-        return remainder.terms
+            residual.subtract(step.terms)
+        return residual.terms

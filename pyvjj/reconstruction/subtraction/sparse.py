@@ -14,7 +14,7 @@ from scipy.linalg import blas, lapack
 Floats = NDArray[Any]
 
 _ITERATIONS = 80
-_RANK_TOLERANCE = 1e-13
+_RANK_TOLERANCE, _LOST_IN_PROJECTION = 1e-13, 1e-7
 _SINGLE_NOISE, _DOUBLE_NOISE = 1e-5, 1e-11  # just above the rounding of the covariance
 
 
@@ -51,19 +51,43 @@ def suggest_support(candidates: Floats, target: Floats, costs: Floats) -> NDArra
     return active[np.argsort(-variances * np.minimum(shares, 1), kind="stable")]
 
 
-def _whiten(candidates: Floats, target: Floats) -> tuple[Floats, Floats]:
-    """Real coordinates in which the candidates have length 1 and fill every direction alike."""
+@np.errstate(all="ignore")
+def suggest_support_modulo(candidates: Floats, target: Floats, free: Floats, costs: Floats) -> NDArray[np.intp]:
+    """The same, where any real multiples of the rows of `free` may be added to the target."""
+    if not len(free):
+        return suggest_support(candidates, target, costs)
+    scale = _point_scales(candidates)
+    rows, spanning = (_unit_rows((part * scale).view(float)) for part in (np.vstack([candidates, target]), free))
+    if not (np.isfinite(rows).all() and np.isfinite(spanning).all()):
+        return np.zeros(0, np.intp)
+
+    directions = np.linalg.qr(spanning.T)[0]
+    rows -= (rows @ directions) @ directions.T
+    kept = np.flatnonzero(np.linalg.norm(rows[:-1], axis=1) > _LOST_IN_PROJECTION)
+    return kept[suggest_support(rows[kept].view(complex), rows[-1].view(complex), costs[kept])] if len(kept) else kept
+
+
+def _point_scales(candidates: Floats) -> Floats:
+    """So that no point near a pole outweighs the others."""
     sample = np.abs(candidates[:: max(1, len(candidates) // 500)])
     sample /= np.median(sample, axis=1, keepdims=True) + 1e-300
-    scale = 1 / np.linalg.norm(sample, axis=0)  # no point near a pole may outweigh the others
-    matrix, wanted = (candidates * scale).view(float), (target * scale).view(float)
+    return np.asarray(1 / np.linalg.norm(sample, axis=0))
+
+
+def _unit_rows(matrix: Floats) -> Floats:
     matrix /= np.sqrt(np.einsum("ij,ij->i", matrix, matrix))[:, None]
+    return matrix
+
+
+def _whiten(candidates: Floats, target: Floats) -> tuple[Floats, Floats]:
+    """Real coordinates in which the candidates have length 1 and fill every direction alike."""
+    scale = _point_scales(candidates)
+    matrix, wanted = _unit_rows((candidates * scale).view(float)), (target * scale).view(float)
     spectrum, directions = np.linalg.eigh(np.nan_to_num(matrix.T @ matrix))
     kept = spectrum > _RANK_TOLERANCE * spectrum[-1]
     change = directions[:, kept] / np.sqrt(spectrum[kept])
-    matrix, wanted = matrix @ change, wanted @ change
-    matrix /= np.sqrt(np.einsum("ij,ij->i", matrix, matrix))[:, None]
-    return matrix, wanted / np.linalg.norm(wanted)
+    wanted = wanted @ change
+    return _unit_rows(matrix @ change), wanted / np.linalg.norm(wanted)
 
 
 def _restrict_to_span(work: Floats, wanted: Floats) -> tuple[Floats, Floats]:

@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.reconstruction.algebra.images import Group, Image
+from pyvjj.reconstruction.algebra.groups import Group
 from pyvjj.reconstruction.algebra.lifting import reduce_fractions
 from pyvjj.reconstruction.algebra.modular import Residues, matmul
 from pyvjj.reconstruction.algebra.products import Exponents, LetterValues
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
+from pyvjj.support.permutations import Relabelling
 
 BITS_A_TERM = 24  # what one term more must save in its integers
 _TERMS_AT_A_TIME = 64
@@ -31,7 +32,16 @@ def length(terms: Iterable[Term]) -> float:
     return sum(BITS_A_TERM + math.log2(abs(number.numerator) * number.denominator) for number, _, _ in terms)
 
 
-def move(alphabet: Alphabet, products: Exponents, image: Image) -> tuple[Exponents, NDArray[Any]]:
+def products_in(terms: Iterable[Term]) -> Exponents:
+    return np.array([term.product for term in terms])
+
+
+def denominator_of(alphabet: Alphabet, terms: Iterable[Term]) -> Exponents:
+    """The least common one of the terms and their images."""
+    return np.asarray(-np.min(products_in(expand(alphabet, terms)), axis=0, initial=0))
+
+
+def move(alphabet: Alphabet, products: Exponents, image: Relabelling) -> tuple[Exponents, NDArray[Any]]:
     """The images of products, and their signs: 0 where the alphabet lacks the image of a letter."""
     letters, signs = alphabet.action(image.permutation, image.conjugate)
     sources = np.zeros(len(alphabet), np.intp)

@@ -18,8 +18,8 @@ from flint import nmod_poly
 
 from pyvjj.kinematics.fields import FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.reconstruction.algebra.linear_algebra import null_space
-from pyvjj.reconstruction.algebra.modular import Residues, matmul
+from pyvjj.kinematics.slices import conserving_plane
+from pyvjj.reconstruction.algebra.modular import Residues
 from pyvjj.reconstruction.algebra.products import Exponents
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
 from pyvjj.reconstruction.subtraction.dictionary import distinct
@@ -65,14 +65,8 @@ class Plane:
 
     def __init__(self, alphabet: Alphabet, prime: int, seed: int, draw: int) -> None:
         self.alphabet, self.prime = alphabet, prime
-        random, legs = np.random.default_rng([seed, prime, 2, draw]), alphabet.legs
-        angles = random.integers(prime, size=(3, legs, 2))
-        equations = np.zeros((3, 3, 2, 3, legs), np.int64)
-        for first, second in np.ndindex(3, 3):
-            equations[min(first, second), max(first, second), :, second] = angles[first].T
-        allowed = null_space(equations.reshape(18, -1), prime)
-        squares = matmul(allowed.T, random.integers(prime, size=(len(allowed), 2)), prime).reshape(3, legs, 2)
-        self._spinors = np.stack([angles, squares], axis=2)
+        random = np.random.default_rng([seed, prime, 2, draw])
+        self._spinors = (conserving_plane(alphabet.legs, random, prime // 2) % prime).astype(np.int64)
         self.curve = functools.cache(self._curve)
 
     def lines(self, count: int) -> tuple[Residues, Residues]:

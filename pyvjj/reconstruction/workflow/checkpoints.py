@@ -7,22 +7,28 @@ import zlib
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
 from pyvjj.errors import InputError
-from pyvjj.reconstruction.algebra.images import Image
 from pyvjj.reconstruction.algebra.memory import usable_bytes
 from pyvjj.reconstruction.algebra.modular import Residues
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet, Grade
 from pyvjj.reconstruction.subtraction.terms import Term
 from pyvjj.support.files import write_bytes
+from pyvjj.support.permutations import Relabelling
 
 FORMAT, VERSION = "pyvjj-reconstruction-checkpoint", 1
 
-_ADVICE = "delete it, or pass --restart"
-_DAMAGE = (ValueError, KeyError, TypeError, AttributeError, ArithmeticError, EOFError, RecursionError)
+ADVICE = "delete it, or pass --restart"
+DAMAGE = (ValueError, KeyError, TypeError, AttributeError, ArithmeticError, EOFError, RecursionError)
+
+
+class StoredTerm(TypedDict):
+    coefficient: list[int]  # numerator and denominator
+    letters: dict[str, int]  # their exponents
+    images: list[tuple[list[int], bool, int]]  # permutation, conjugation and sign
 
 
 @dataclass
@@ -31,45 +37,55 @@ class State:
     identity: list[int] = field(default_factory=list)  # the values of the black box at some fixed points
     samples: int = 0
     values: dict[str, Residues] = field(default_factory=dict)
-    terms: list[dict[str, Any]] = field(default_factory=list)
+    terms: list[StoredTerm] = field(default_factory=list)
     is_complete: bool = False  # whether the terms add up to the whole function
     rounds: int = 0  # of shortening since then
 
     def set_terms(self, alphabet: Alphabet, terms: list[Term]) -> None:
-        self.terms = [
-            {
-                "coefficient": [number.numerator, number.denominator],
-                "letters": {alphabet.names[letter]: int(product[letter]) for letter in np.flatnonzero(product)},
-                "images": [[list(permutation), conjugate, sign] for permutation, conjugate, sign in group],
-            }
-            for number, product, group in terms
-        ]
+        self.terms = stored_terms(alphabet, terms)
 
     def get_terms(self, alphabet: Alphabet, grade: Grade) -> list[Term]:
-        terms = []
-        try:
-            for term in self.terms:
-                product = np.zeros(len(alphabet), np.int8)
-                for name, exponent in term["letters"].items():
-                    if name not in alphabet.names:
-                        raise InputError(f"{self.source} was made with other candidate factors; {_ADVICE}")
-                    product[alphabet.names.index(name)] = exponent
-                group = tuple(Image(tuple(order), bool(bar), int(sign)) for order, bar, sign in term["images"])
-                legs = list(range(1, alphabet.legs + 1))
-                if alphabet.grade(product) != grade or any(sorted(image.permutation) != legs for image in group):
-                    raise ValueError
-                terms.append(Term(Fraction(*term["coefficient"]), product, group))
-        except InputError:
-            raise
-        except _DAMAGE:
-            raise InputError(f"{self.source} is damaged; {_ADVICE}") from None
-        return terms
+        return terms_from(self.terms, alphabet, self.source, grade)
 
     def claim(self, identity: list[int]) -> None:
         """Refuse the state of another function."""
         if self.identity not in ([], identity):
-            raise InputError(f"{self.source} belongs to another function; {_ADVICE}")
+            raise InputError(f"{self.source} belongs to another function; {ADVICE}")
         self.identity = identity
+
+
+def stored_terms(alphabet: Alphabet, terms: list[Term]) -> list[StoredTerm]:
+    """Letters go by name, since another release may order them otherwise."""
+    return [
+        {
+            "coefficient": [number.numerator, number.denominator],
+            "letters": {alphabet.names[letter]: int(product[letter]) for letter in np.flatnonzero(product)},
+            "images": [(list(permutation), conjugate, sign) for permutation, conjugate, sign in group],
+        }
+        for number, product, group in terms
+    ]
+
+
+def terms_from(stored: list[StoredTerm], alphabet: Alphabet, source: str, grade: Grade | None = None) -> list[Term]:
+    """They must all have one grade: this one, if it is given."""
+    terms, labels = [], list(range(1, alphabet.legs + 1))
+    try:
+        for term in stored:
+            product = np.zeros(len(alphabet), np.int8)
+            for name, exponent in term["letters"].items():
+                if name not in alphabet.names:
+                    raise InputError(f"{source} was made with other candidate factors; {ADVICE}")
+                product[alphabet.names.index(name)] = exponent
+            group = tuple(Relabelling(tuple(order), bool(bar), int(sign)) for order, bar, sign in term["images"])
+            grade = grade or alphabet.grade(product)
+            if alphabet.grade(product) != grade or any(sorted(image.permutation) != labels for image in group):
+                raise ValueError
+            terms.append(Term(Fraction(*term["coefficient"]), product, group))
+    except InputError:
+        raise
+    except DAMAGE:
+        raise InputError(f"{source} is damaged; {ADVICE}") from None
+    return terms
 
 
 def save(path: Path, state: State) -> None:
@@ -87,7 +103,7 @@ def load(path: Path) -> State:
     try:
         with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as archive:
             if sum(member.file_size for member in archive.zip.infolist()) > usable_bytes() // 4:
-                raise InputError(f"{path} unpacks to more than fits in memory; {_ADVICE}")
+                raise InputError(f"{path} unpacks to more than fits in memory; {ADVICE}")
             values = dict(archive)
         header = json.loads(values.pop("header").tobytes())
         if header["format"] != FORMAT or any(rows.ndim != 2 or rows.dtype != np.int32 for rows in values.values()):
@@ -108,5 +124,5 @@ def load(path: Path) -> State:
         )
     except InputError:
         raise
-    except (*_DAMAGE, zipfile.BadZipFile, zlib.error, NotImplementedError):
-        raise InputError(f"{path} is damaged, or is no checkpoint of a reconstruction; {_ADVICE}") from None
+    except (*DAMAGE, zipfile.BadZipFile, zlib.error, NotImplementedError):
+        raise InputError(f"{path} is damaged, or is no checkpoint of a reconstruction; {ADVICE}") from None

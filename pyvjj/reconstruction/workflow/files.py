@@ -3,14 +3,15 @@
 import contextlib
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from pyvjj.errors import InputError
-from pyvjj.parsers.expressions.sources import Source
+from pyvjj.reconstruction.algebra.wording import Progress
 from pyvjj.reconstruction.sampling.black_box import tree_box
-from pyvjj.reconstruction.workflow.driver import checkpoint_files, reconstruct
+from pyvjj.reconstruction.workflow.driver import Workers, checkpoint_files, reconstruct_each
 from pyvjj.reconstruction.workflow.result import Reconstruction, written_form
+from pyvjj.reconstruction.workflow.run import Settings
 from pyvjj.support.files import write_text
+from pyvjj.symbolic.atoms import Tree
 
 _FORMS = {".tex": "tex", ".m": "sam", ".wl": "sam", ".txt": "text"}
 
@@ -21,23 +22,31 @@ def form_of(out: Path | None) -> str:
     return "text" if out is None else _FORMS[out.suffix.lower()]
 
 
-def reconstruct_source(
-    source: Source, out: Path | None, form: str, dialect: str, restart: bool, *, legs: int, **options: Any
+def reconstruct_trees(
+    trees: Sequence[Tree],
+    out: Path | None,
+    form: str,
+    dialect: str,
+    settings: Settings,
+    workers: Workers,
+    progress: Progress,
+    *,
+    restart: bool,
 ) -> list[Reconstruction]:
     """The checkpoint stands beside the output, and goes once that is written."""
     if out is not None and (out.is_dir() or not out.absolute().parent.is_dir()):
         raise InputError(
             f"{out}: cannot be written: " + ("it is a folder" if out.is_dir() else "its folder is missing")
         )
-    boxes = [tree_box([tree], legs) for tree in source.parse(legs=legs, exact=True)]
+    boxes = [tree_box([tree], settings.legs) for tree in trees]
     if out is None:
-        return reconstruct(boxes, legs=legs, **options)
+        return reconstruct_each(boxes, settings, workers, None, progress)
     folder = out.with_name(out.name + ".checkpoint")
     files = checkpoint_files(folder, len(boxes))
     if restart:
         _remove(files)
     try:
-        results = reconstruct(boxes, legs=legs, checkpoint=folder, **options)
+        results = reconstruct_each(boxes, settings, workers, folder, progress)
         write_text(out, written_form(results, form, dialect) + "\n")
         _remove(files)
     finally:

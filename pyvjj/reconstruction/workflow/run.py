@@ -8,11 +8,12 @@ import numpy as np
 
 from pyvjj.errors import InputError, ReconstructionError, TimeLimitError
 from pyvjj.reconstruction.algebra.lifting import VERIFYING_PRIME
+from pyvjj.reconstruction.algebra.products import Exponents
 from pyvjj.reconstruction.algebra.wording import Progress, counted
 from pyvjj.reconstruction.sampling.black_box import BlackBox, Sampler, tree_box
 from pyvjj.reconstruction.sampling.samples import Samples
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
-from pyvjj.reconstruction.subtraction.remainder import Remainder, examine
+from pyvjj.reconstruction.subtraction.residual import Residual, examine
 from pyvjj.reconstruction.subtraction.shortening import Shortening
 from pyvjj.reconstruction.subtraction.steps import Subtraction
 from pyvjj.reconstruction.subtraction.terms import Term, collect
@@ -36,6 +37,8 @@ class Settings:
     effort: int
     seed: int
     time_limit: float | None
+    decay_current: bool | None = None  # the ring, if it is not to be found from the samples
+    hints: Exponents | None = None  # products that served other functions
 
 
 class Run:
@@ -49,34 +52,40 @@ class Run:
         self._next_save = time.monotonic() + _SECONDS_BETWEEN_SAVES
 
     def result(self) -> Reconstruction:
+        return Reconstruction(*self._formula(), self.sampler.samples)
+
+    def terms(self) -> list[Term]:
+        return self._formula()[1]
+
+    def _formula(self) -> tuple[Alphabet, list[Term]]:
         identity = Sampler(self.sampler.box, legs=self.settings.legs)
         values = identity.random(2)[1]
         if values.shape[1] != 1:
             raise InputError(f"the black box gives {values.shape[1]} values a point: pass a list with one box for each")
         self.state.claim(values[:, 0].tolist())
         self.sampler.samples += identity.samples
-        remainder = examine(self.sampler, self.settings.factors, self.settings.seed)
-        alphabet = remainder.alphabet
-        terms = self.state.get_terms(alphabet, remainder.grade)
+        residual = examine(self.sampler, self.settings.factors, self.settings.seed, self.settings.decay_current)
+        alphabet = residual.alphabet
+        terms = self.state.get_terms(alphabet, residual.grade)
         try:
-            if not remainder.is_zero:
-                terms = self._find(remainder, terms)
+            if not residual.is_zero:
+                terms = self._find(residual, terms)
             self._verify(alphabet, terms)
         finally:
             self._save()
         self.progress(f"verified at {VERIFYING_POINTS} fresh points modulo another prime")
-        return Reconstruction(alphabet, terms, self.sampler.samples)
+        return alphabet, terms
 
-    def _find(self, remainder: Remainder, terms: list[Term]) -> list[Term]:
-        state, alphabet, grade = self.state, remainder.alphabet, remainder.grade
+    def _find(self, residual: Residual, terms: list[Term]) -> list[Term]:
+        state, alphabet, grade = self.state, residual.alphabet, residual.grade
         self.progress(
-            f"mass dimension {grade[0]}, weights {grade[1:]}, denominator {alphabet.text(remainder.denominator)}"
+            f"mass dimension {grade[0]}, weights {grade[1:]}, denominator {alphabet.text(residual.denominator)}"
         )
         if state.samples:
             self.progress(f"resuming with {counted(len(terms), 'term')} and {state.samples:,} samples")
         if not state.is_complete:
-            remainder.samples = Samples(self.sampler, state.values, self._tick)
-            terms = self._subtract(remainder, terms)
+            residual.samples = Samples(self.sampler, state.values, self._tick)
+            terms = self._subtract(residual, terms)
             self._verify(alphabet, terms)
             state.is_complete, state.values = True, {}
             state.set_terms(alphabet, terms)
@@ -95,20 +104,20 @@ class Run:
             self.progress(f"shortening, round {state.rounds} of {effort}: {counted(len(terms), 'term')}")
         return terms
 
-    def _subtract(self, remainder: Remainder, known: list[Term]) -> list[Term]:
-        alphabet, subtraction = remainder.alphabet, Subtraction(remainder)
+    def _subtract(self, residual: Residual, known: list[Term]) -> list[Term]:
+        alphabet, subtraction = residual.alphabet, Subtraction(residual, hints=self.settings.hints)
         if known:
-            remainder.subtract(known)
-        while not remainder.is_zero:
+            residual.subtract(known)
+        while not residual.is_zero:
             self._tick()
             if self.settings.method == "partial-fractions":
-                return collect(alphabet, remainder.terms + partial_fraction_terms(remainder, self.progress))
+                return collect(alphabet, residual.terms + partial_fraction_terms(residual, self.progress))
             step = subtraction.step(COMFORTABLE_UNKNOWNS) or last_resort(subtraction, self.progress)
-            remainder.subtract(step.terms)
-            self.state.set_terms(alphabet, remainder.terms)
-            so_far = f"{counted(len(remainder.terms), 'term')} and {self.sampler.samples:,} samples so far"
+            residual.subtract(step.terms)
+            self.state.set_terms(alphabet, residual.terms)
+            so_far = f"{counted(len(residual.terms), 'term')} and {self.sampler.samples:,} samples so far"
             self.progress(f"{step.description}; {so_far}")
-        return collect(alphabet, remainder.terms)
+        return collect(alphabet, residual.terms)
 
     def _verify(self, alphabet: Alphabet, terms: list[Term]) -> None:
         """Compare the tree that is written, through the engine, which shares no arithmetic with the fits."""

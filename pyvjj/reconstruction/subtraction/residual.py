@@ -1,6 +1,6 @@
 """What is left of a black box after some terms are subtracted (section 4.3): its poles, residues and valuations.
 
-The box is never asked for a value on a pole. Along a line, the remainder times its denominator is a polynomial of
+The box is never asked for a value on a pole. Along a line, the residual times its denominator is a polynomial of
 known degree, so a few values away from the poles give the residue on each of them.
 """
 
@@ -13,7 +13,6 @@ from flint import nmod_poly
 from pyvjj.errors import LimitError, ReconstructionError
 from pyvjj.kinematics.fields import DEFAULT_PRIME, FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.reconstruction.algebra.images import Image
 from pyvjj.reconstruction.algebra.modular import Residues, matmul, prime_of
 from pyvjj.reconstruction.algebra.products import Exponents, LetterValues
 from pyvjj.reconstruction.sampling.black_box import FAILED, Sampler
@@ -26,6 +25,7 @@ from pyvjj.reconstruction.subtraction.equispaced import coefficients, plane_coef
 from pyvjj.reconstruction.subtraction.lines import Lines, random_lines
 from pyvjj.reconstruction.subtraction.terms import Term, expand, total
 from pyvjj.reconstruction.subtraction.valuations import Curve, plane_for
+from pyvjj.support.permutations import Relabelling
 from pyvjj.symbolic.atoms import Tree
 
 Equations = tuple[LetterValues, Residues]  # the letters at some points, and the values wanted there
@@ -39,7 +39,7 @@ class NoPointsError(ReconstructionError):
     """A pole such as a² + b² has no general points modulo half of the primes."""
 
 
-class Remainder:
+class Residual:
     def __init__(self, samples: Samples, alphabet: Alphabet, grade: Grade, denominator: Exponents, seed: int) -> None:
         self.samples, self.alphabet, self.grade, self.prime, self.seed = samples, alphabet, grade, DEFAULT_PRIME, seed
         self.denominator = denominator.copy()  # the least one
@@ -60,7 +60,7 @@ class Remainder:
         return self.grade[0] + int(self.denominator @ self.alphabet.dimensions)
 
     def subtract(self, terms: Sequence[Term]) -> None:
-        """Their denominators must divide the remainder's."""
+        """Their denominators must divide the residual's."""
         self.terms += terms
         lowest = np.min([term.product for term in expand(self.alphabet, terms)], axis=0)
         before, self._plane_numerator = self.denominator.copy(), None
@@ -92,7 +92,7 @@ class Remainder:
         return nmod_poly(numerator.tolist(), self.prime), grid.lines.letters_on(line)
 
     def __call__(self, points: Points) -> Residues:
-        """The remainder as a black box of its own."""
+        """The residual as a black box of its own."""
         values, letters = self.samples.at(points), self.alphabet.evaluate(points)
         rest = (values - total(self.alphabet, self.terms, letters)) % prime_of(points)
         return np.where((values != FAILED) & letters.values.all(axis=0), rest, FAILED)
@@ -110,8 +110,8 @@ class Remainder:
                 raise NoPointsError("found no general point at which the black box works")
         return LetterValues(np.hstack(letters)[:, :count], prime), np.concatenate(values)[:count]
 
-    def residue_sign(self, pole: int, relabelling: Image) -> int:
-        """±1 if the remainder and ± its image have the same leading behaviour on a pole, and else 0."""
+    def residue_sign(self, pole: int, relabelling: Relabelling) -> int:
+        """±1 if the residual and ± its image have the same leading behaviour on a pole, and else 0."""
         letters, signs = self.alphabet.action(relabelling.permutation, relabelling.conjugate)
         sources = np.flatnonzero((letters == pole) & (self.denominator == self.denominator[pole]))
         if not len(sources):
@@ -134,7 +134,7 @@ class Remainder:
         return curve, self._orders[pole]
 
     def symmetric_valuations(self, pole: int) -> Residues:
-        """Those of the whole remainder at the same points, on an approach from a general direction."""
+        """Those of the whole residual at the same points, on an approach from a general direction."""
         if self._plane_numerator is None:
             self._plane_numerator = self._numerator_on_plane()
         curve, orders = self.valuations(pole)
@@ -178,9 +178,12 @@ class Remainder:
         return self._grids[name]
 
 
-def examine(sampler: Sampler, factors: tuple[Tree, ...] | None, seed: int = 0) -> Remainder:
+def examine(
+    sampler: Sampler, factors: tuple[Tree, ...] | None, seed: int = 0, decay_current: bool | None = None
+) -> Residual:
     """A black box with nothing subtracted yet. Its ring, weights and denominator all come from samples."""
-    alphabet = alphabet_for(sampler.legs, has_decay_current(sampler), factors)
+    ring = has_decay_current(sampler) if decay_current is None else decay_current
+    alphabet = alphabet_for(sampler.legs, ring, factors)
     found = least_common_denominators(sampler, alphabet.candidate_factors)
     dimension, weights = found.gradings[0] or (0, (0,) * sampler.legs)
     denominator = np.zeros(len(alphabet), np.int64)
@@ -190,37 +193,37 @@ def examine(sampler: Sampler, factors: tuple[Tree, ...] | None, seed: int = 0) -
         raise LimitError(
             f"over its common denominator the function has degree {degree}, past the limit of {MAX_DEGREE}"
         )
-    remainder = Remainder(Samples(sampler), alphabet, (dimension, *weights), denominator.astype(np.int8), seed)
-    remainder.is_zero = found.gradings[0] is None
-    return remainder
+    residual = Residual(Samples(sampler), alphabet, (dimension, *weights), denominator.astype(np.int8), seed)
+    residual.is_zero = found.gradings[0] is None
+    return residual
 
 
 class _Grid:
-    """The remainder at t = 0, 1, 2... on some lines. It catches up with new terms when it is used."""
+    """The residual at t = 0, 1, 2... on some lines. It catches up with new terms when it is used."""
 
-    def __init__(self, remainder: Remainder, lines: Lines) -> None:
-        self.remainder, self.lines = remainder, lines
-        nodes = lines.stretch * remainder.degree + 1
-        sampled = remainder.samples.take(nodes, lines.grid)
-        self._letters = remainder.alphabet.evaluate(lines.grid(range(nodes)))
+    def __init__(self, residual: Residual, lines: Lines) -> None:
+        self.residual, self.lines = residual, lines
+        nodes = lines.stretch * residual.degree + 1
+        sampled = residual.samples.take(nodes, lines.grid)
+        self._letters = residual.alphabet.evaluate(lines.grid(range(nodes)))
         self._values, self._subtracted = sampled.ravel(), 0
-        is_regular = self._letters.values[remainder.alphabet.candidates].all(axis=0)
+        is_regular = self._letters.values[residual.alphabet.candidates].all(axis=0)
         self.is_regular = np.asarray(is_regular.reshape(nodes, -1).all(axis=0))
         self._catch_up()
         if (sampled == FAILED).any():
             self._fill(sampled != FAILED)
 
     def _catch_up(self) -> None:
-        terms = self.remainder.terms[self._subtracted :]
+        terms = self.residual.terms[self._subtracted :]
         if terms:
-            self._values = (self._values - total(self.remainder.alphabet, terms, self._letters)) % self.lines.prime
+            self._values = (self._values - total(self.residual.alphabet, terms, self._letters)) % self.lines.prime
             self._subtracted += len(terms)
 
     def numerators(self) -> Residues:
         """[node, line]."""
         self._catch_up()
-        values = self._values * self._letters.product(self.remainder.denominator) % self.lines.prime
-        nodes = self.lines.stretch * max(self.remainder.degree, 0) + 1
+        values = self._values * self._letters.product(self.residual.denominator) % self.lines.prime
+        nodes = self.lines.stretch * max(self.residual.degree, 0) + 1
         return np.asarray(values.reshape(-1, len(self.lines))[:nodes])
 
     def residues(self, pole: int) -> Equations:
@@ -228,20 +231,20 @@ class _Grid:
         good, prime = self.is_regular[lines], self.lines.prime
         letters = LetterValues(values[:, good], prime)
         numerators = values_at(self.numerators()[:, lines[good]], places[good], prime)
-        return letters, numerators * letters.product(-self.remainder.denominator) % prime
+        return letters, numerators * letters.product(-self.residual.denominator) % prime
 
     def _fill(self, is_known: Residues) -> None:
         """Where the box failed, interpolate from further nodes of the same line."""
-        remainder, prime, nodes = self.remainder, self.lines.prime, len(is_known)
+        residual, prime, nodes = self.residual, self.lines.prime, len(is_known)
         extent = nodes
         while is_known.sum(axis=0).min() < nodes and extent < 10 * nodes + 50:
             extent += max(4, extent // 4)
-            sampled = remainder.samples.take(extent, self.lines.grid)
+            sampled = residual.samples.take(extent, self.lines.grid)
             is_known = sampled != FAILED
-        letters = remainder.alphabet.evaluate(self.lines.grid(range(extent)))
-        values = (sampled.ravel() - total(remainder.alphabet, remainder.terms, letters)) % prime
-        numerators = (values * letters.product(remainder.denominator) % prime).reshape(extent, -1)
-        is_known &= letters.values[remainder.alphabet.candidates].all(axis=0).reshape(extent, -1)
+        letters = residual.alphabet.evaluate(self.lines.grid(range(extent)))
+        values = (sampled.ravel() - total(residual.alphabet, residual.terms, letters)) % prime
+        numerators = (values * letters.product(residual.denominator) % prime).reshape(extent, -1)
+        is_known &= letters.values[residual.alphabet.candidates].all(axis=0).reshape(extent, -1)
         self.is_regular &= is_known.sum(axis=0) >= nodes
         powers = vandermonde(np.arange(nodes), nodes, prime)
         for line in np.flatnonzero(self.is_regular & ~is_known[:nodes].all(axis=0)):
@@ -249,4 +252,4 @@ class _Grid:
             polynomial = interpolate(known, numerators[known, line], nodes - 1, prime)
             assert polynomial is not None
             numerators[:nodes, line] = matmul(powers, polynomial, prime)
-        self._values = numerators[:nodes].ravel() * self._letters.product(-remainder.denominator) % prime
+        self._values = numerators[:nodes].ravel() * self._letters.product(-residual.denominator) % prime

@@ -1,0 +1,94 @@
+"""Derive the amplitudes in ancillary/amplitudes again: python scripts/derive_amplitudes.py [SPACE...] [--jobs N]
+
+The black box gives the coefficient of each pentagon-function monomial in each remainder, as numbers over F_p. Those
+numbers are all that is taken from the published files. An interrupted run resumes from its checkpoint.
+"""
+
+import argparse
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+
+from pyvjj.ancillary.own import FOLDER, FORMAT, MONOMIALS_FILE, VERSION, matrix_file
+from pyvjj.ancillary.published import PublishedData
+from pyvjj.errors import PyvjjError
+from pyvjj.generating_set import ORDERS, SPACES
+from pyvjj.interactive.bases import reconstruct_space
+from pyvjj.reconstruction.sampling.coefficient_boxes import Label, RemainderCoefficients, amplitudes_of
+from pyvjj.reconstruction.spaces.result import SpaceReconstruction, matrix_lines, write_folder
+
+EFFORT = {"gluons_mhv": 12, "gluons_nmhv": 3, "quarks_nmhv": 12}
+HEADER = [
+    f"{FORMAT}, version {VERSION}",
+    "Amplitudes of De Laurentis, Ita, Page and Sotnikov (arXiv:2503.10595), and of Abreu et al. (arXiv:2110.07541).",
+    "Reconstructed from their values over finite fields alone, by scripts/derive_amplitudes.py.",
+]
+
+Powers = tuple[tuple[str, int], ...]
+
+
+def weight(monomial: Powers) -> int:
+    """The transcendental weight, which is the first index of each function and constant."""
+    return sum(int(symbol.split("[")[1][0]) * power for symbol, power in monomial if "," in symbol)
+
+
+def spelled(monomial: Powers) -> str:
+    def product(sign: int) -> str:
+        factors = [(symbol, sign * power) for symbol, power in monomial if sign * power > 0]
+        return "*".join(symbol if power == 1 else f"{symbol}^{power}" for symbol, power in factors)
+
+    return (product(1) or "1") + (f"/({product(-1)})" if product(-1) else "")
+
+
+def files_of(name: str, labels: list[Label], space: SpaceReconstruction) -> dict[str, str]:
+    """The monomials go by weight, and then by name."""
+    monomials = sorted({label.monomial for label in labels}, key=lambda monomial: (weight(monomial), monomial))
+    columns = {monomial: index for index, monomial in enumerate(monomials)}
+    lines = {MONOMIALS_FILE: list(map(spelled, monomials))}
+
+    for amplitude in amplitudes_of(name):
+        for order in ORDERS:
+            matrix = np.full((len(space.matrix[0]), len(monomials)), Fraction(0), object)
+            for label, row in zip(labels, space.matrix, strict=True):
+                if label[:3] == (amplitude.name, *order):
+                    matrix[:, columns[label.monomial]] = row
+            lines[matrix_file(amplitude.name, *order)] = ["# row column value", *matrix_lines(matrix)]
+
+    comments = [f"# {line}" for line in HEADER]
+    return {file: "\n".join([*comments, *body, ""]) for file, body in lines.items()} | space._basis_texts(HEADER)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("spaces", nargs="*", default=[space.name for space in SPACES])
+    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--effort", type=int, help="rounds of shortening; by default those of the shipped files")
+    parser.add_argument("--data", type=Path, help="the folder of the published files")
+    parser.add_argument("--out", type=Path, default=FOLDER)
+    parser.add_argument("--checkpoints", type=Path, default=Path("build/derivation"))
+    options = parser.parse_args()
+
+    for folder in (options.out, options.checkpoints):
+        folder.mkdir(parents=True, exist_ok=True)
+    for name in options.spaces:
+        box = RemainderCoefficients(PublishedData(options.data), name)
+        space = reconstruct_space(
+            box,
+            effort=EFFORT[name] if options.effort is None else options.effort,
+            jobs=options.jobs,
+            checkpoint=options.checkpoints / name,
+            progress=lambda line: print(line, file=sys.stderr),
+        )
+        write_folder(options.out / name, files_of(name, box.labels, space))
+        longest = max(generator.terms for generator in space.generators)
+        entries = sum(map(np.count_nonzero, space.matrix))
+        print(f"{name}: {space}; longest {longest}, largest integer {space.largest_integer}, {entries} entries")
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except PyvjjError as error:
+        sys.exit(f"error: {error}")

@@ -27,8 +27,10 @@ Spba[a_Sp, middle___, b_Sp] := Spab @@ Reverse[{a, middle, b}];
 Spaa[Sp[i_], middle___Sm, Sp[j_]] /; i > j := -Spaa @@ Reverse[{Sp[i], middle, Sp[j]}];
 Spbb[Sp[i_], middle___Sm, Sp[j_]] /; i < j := -Spbb @@ Reverse[{Sp[i], middle, Sp[j]}];
 
-angle[a_, b_] := Det[{lambda[b], lambda[a]}];
-square[a_, b_] := Det[{lambdaTilde[a], lambdaTilde[b]}];
+(* One test turns the signs, to show that the cross-check does not depend on them. *)
+sign = If[Environment["STAND_IN_HAS_OUR_SIGNS"] === "1", -1, 1];
+angle[a_, b_] := sign Det[{lambda[b], lambda[a]}];
+square[a_, b_] := sign Det[{lambdaTilde[a], lambdaTilde[b]}];
 opened[first_, second_, {a_, b_, rest___}] := first[a, b] opened[second, first, {b, rest}];
 opened[_, _, {_}] = 1;
 labels[arguments___] := {arguments} /. Sm[label_] :> label;

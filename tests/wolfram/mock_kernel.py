@@ -10,7 +10,7 @@ import zmq
 from wolframclient.deserializers import binary_deserialize
 from wolframclient.serializers import export
 
-from pyvjj.wolfram.worker import mathics_session
+from pyvjj.wolfram.mathics_session import mathics_session
 
 incoming, outgoing = (zmq.Context.instance().socket(kind) for kind in (zmq.PULL, zmq.PUSH))
 for socket, address in zip((incoming, outgoing), re.findall('"(tcp://127.0.0.1:[0-9]+)"', sys.argv[-1]), strict=True):

@@ -37,7 +37,7 @@ def no_kernel(monkeypatch):
     monkeypatch.setattr(backends, "find_kernel", lambda given=None: None)
 
 
-def test_mathics_agrees_on_the_trees_and_on_a_spread_of_coefficients(cli, no_kernel):
+def test_mathics_agrees_on_the_trees_and_on_a_spread_of_coefficients(cli, shared, no_kernel):
     sources = [*PRINTED_TREES.values(), EVERY_ATOM, "s_123-s_456", *SPREAD]
     result = cli(
         "crosscheck", *sources, "--point", Path(__file__).parents[2] / "examples/point.json", "--digits", 40, "--json"
@@ -54,6 +54,36 @@ def test_one_changed_sign_fails_through_wolframclient_and_sam(cli, mock_kernel):
     result = cli("crosscheck", ours, "--against", theirs, "--kernel", mock_kernel, "--use-sam", "--json", status=1).json
     assert [entry["agrees"] for entry in result["results"]] == [True, True, False]
     assert result["results"][2] == {"exact": False, "digits": 0, "agrees": False}
+
+
+NEW_THINGS = [
+    "x ⟨12⟩/(s_12 - m_t^2) + N μ + F[1,2] str5",
+    "tr_-(1,2,3+4,5) + eps(1,2,3,5) + p1.p2",
+    "eps+(1,3).p2 + eps+(1,3).eps-(2,4)",
+    "log(-s_12) + log(s_13 x) + log(⟨12⟩) + pi zeta(3) + sqrt(s_13) + sqrt(⟨12⟩)",
+    "Li2(s_12/s_34) + Li2(s_13/s_12) + Li2(1 - s_34/s_12) + Li2(⟨12⟩/⟨34⟩)",
+]
+SPIN = ["[𝟓|1+2|𝟓⟩/Δ_{14|23|𝟓} + ⟨1𝟓⟩[𝟓1]/s_{𝟓}^2", "⟨1𝟓⟩⟨2𝟓⟩[3|𝟓|4⟩ tr(2+3|𝟓)", "⟨1𝟓⟩ + [2𝟓] Δ_{1|2|34|𝟓}"]
+
+
+def test_symbols_functions_traces_and_polarisations_agree_on_the_cuts_too(cli, no_kernel):
+    point = Path(__file__).parents[2] / "examples/point.json"
+    # The last differs only by the side of the cut.
+    ours, theirs = [*NEW_THINGS, "log(-s_12)"], [*NEW_THINGS, "log(s_12) + i pi"]
+    options = ["--symbols", "m_t N μ", "--set", "x=1/3", "--point", point, "--digits", 40, "--json"]
+    results = cli("crosscheck", "; ".join(ours), "--against", "; ".join(theirs), *options, status=1).json["results"]
+    assert [result["exact"] for result in results] == [True, True, None, None, None, None]
+    assert [result["digits"] for result in results] == [40] * 5 + [0]
+
+
+def test_massive_and_named_legs_agree_through_a_sam_with_the_other_signs(cli, mock_kernel, monkeypatch):
+    monkeypatch.setenv("STAND_IN_HAS_OUR_SIGNS", "1")
+    common = [*SPIN, "⟨ab⟩ + 2[cd]"]
+    # Momentum conservation, and then a change of one spinor.
+    ours, theirs = [*common, "[𝟓|a+b+c+d|𝟓⟩", "⟨a𝟓⟩[𝟓b]"], [*common, "-[𝟓|𝟓|𝟓⟩", "⟨b𝟓⟩[𝟓b]"]
+    options = ["--legs", "a b c d 𝟓", "--kernel", mock_kernel, "--use-sam", "--json"]
+    results = cli("crosscheck", "; ".join(ours), "--against", "; ".join(theirs), *options, status=1).json["results"]
+    assert [result["agrees"] for result in results] == [True] * 5 + [False]
 
 
 def test_the_time_limit_ends_a_kernel_that_hangs(mock_kernel, tmp_path, monkeypatch):

@@ -121,7 +121,7 @@ def printout_records(
     titles = Table(head.split("\n", first_line)[: first_line - 1], source).titles
     columns = named_columns(titles, 4, source) or Columns([0, 1, 2, 3], 4)
     momenta = _momenta(_statements(lines), source)
-    if all(label and (label[1] or label[2]) for label in labels[:2]):
+    if sum(bool(label and (label[1] or label[2])) for label in labels) > 1:  # one alone names the whole point
         return _numbered_records(momenta, columns)
     rows = (Row(line, "", cells, False) for line, _, cells in momenta)
     return rows_as_records(rows, columns, legs)

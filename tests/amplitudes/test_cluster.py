@@ -9,7 +9,7 @@ import pytest
 from pyvjj.amplitudes.evaluation.hard_functions import hard_function
 from pyvjj.amplitudes.events.samples import generate_points
 from pyvjj.errors import ToolError
-from pyvjj.support.parallel import connect
+from pyvjj.support.clusters import connect
 
 distributed = pytest.importorskip("distributed")
 

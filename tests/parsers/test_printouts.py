@@ -128,9 +128,10 @@ def test_the_papers_own_point(shared):
         (lines("p_N = (X)\\,\\text{TeV}\n"), "in GeV"),
         (lines("p_N = (X)\n", order=(0, 1, 2, 4, 5)), "labels must number the legs of a point, and are 1 2 3 5 6"),
         (lines("p_N = (X)\n").replace("12.39", "12.3x9"), "line 3: point 1: '12.3x9.*' is not a number"),
+        (lines("p_N = (X)\n").replace("p_2 =", ""), r"labels must number the legs of a point, and are 1 \? 3"),
         (mcfm(True).replace("      p(  3,  2)", "c"), "an assignment for each"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_what_would_change_the_point_is_refused(text, message):
     with pytest.raises(InputError, match=message):

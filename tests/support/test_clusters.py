@@ -61,6 +61,13 @@ def test_a_workers_error_says_so(cluster):
         list(map_chunks(fail, [TimeoutError("late")], client=client))
 
 
+def test_a_scheduler_that_closes_during_a_run(cluster):
+    with pytest.raises(ToolError, match="was lost"), connect(cluster.scheduler_address) as client:
+        threading.Timer(0.3, cluster.close).start()
+        with pytest.warns(PyvjjWarning, match="no workers"):
+            list(map_chunks(abs, range(9), client=client))
+
+
 def test_a_lost_scheduler_is_one_line(tmp_path):
     def python(*arguments):
         process = subprocess.Popen([sys.executable, "-m", *map(str, arguments)], stderr=subprocess.PIPE, text=True)

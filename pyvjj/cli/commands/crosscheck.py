@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from pyvjj.cli.common import data_option, emit, example, json_option
+from pyvjj.cli.expression_options import set_option, symbol_values, symbols_option
 
 if TYPE_CHECKING:
     from pyvjj.symbolic.atoms import Tree
@@ -29,8 +30,8 @@ _AT_THE_RATIONAL_POINT = {
 @click.option("--point", type=click.Path(path_type=Path), metavar="FILE", help="For the digits. Default: a random one.")
 @click.option("--digits", type=click.IntRange(min=1), default=30, metavar="N", help="That must agree. Default: 30.")
 @click.option("--legs", metavar="N|NAMES", help='The number of legs, or their names, as in "a b c d". Default: 6.')
-@click.option("--symbols", metavar="NAMES", help='Free symbols, as in "x m". They get random values.')
-@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="A symbol's value for the digits.")
+@symbols_option
+@set_option
 @click.option("--backend", type=click.Choice(["auto", "wolfram", "mathics"]), default="auto")
 @click.option("--kernel", metavar="PATH", help="The WolframKernel to run.")
 @click.option("--use-sam", is_flag=True, help="Take the digits from S@M itself, which the kernel must find.")
@@ -44,7 +45,7 @@ def command(
     point: Path | None,
     digits: int,
     legs: str | None,
-    symbols: str | None,
+    declared: tuple[str, ...],
     settings: tuple[str, ...],
     backend: str,
     kernel: str | None,
@@ -57,6 +58,7 @@ def command(
     """Compare our values with those of Mathematica or Mathics3.
 
     They are compared exactly at a rational point, and in many digits. With no SOURCE, it takes the paper's five trees.
+    A free symbol gets random values, unless --set gives one for the digits.
     """
     from pyvjj.ancillary.compiled import open_source
     from pyvjj.checks.trees import PRINTED_TREES
@@ -64,16 +66,18 @@ def command(
     from pyvjj.kinematics.points import Points
     from pyvjj.parsers.momenta.points import read_points
     from pyvjj.symbolic.legs import Legs
-    from pyvjj.symbolic.symbols import declare, merged
+    from pyvjj.symbolic.symbols import declare
     from pyvjj.wolfram.backends import choose_backend
     from pyvjj.wolfram.crosscheck import crosscheck
 
     chosen = choose_backend(backend, kernel)
-    given = dict(map(_name_and_value, settings))
-    names = merged(declare(list(given)), declare(list(declare(symbols))))
+    given = symbol_values(settings)
+    names = declare(list(given)) | declare(declared)
     points = read_points(point, digits=digits).points if point else None
 
     all_legs = Legs.of(legs)
+    if points is not None and not (all_legs.names or all_legs.massive):
+        all_legs = Legs.of(points.legs)  # a number in --legs is for a random point only
 
     def read(source: str) -> "list[Tree]":
         return open_source(source, data).parse(legs=all_legs, symbols=names, exact=True)
@@ -104,13 +108,6 @@ def command(
     emit(as_json, "crosscheck", payload, "\n".join(lines))
     if agreeing < len(results):
         raise SystemExit(1)
-
-
-def _name_and_value(setting: str) -> tuple[str, str]:
-    name, equals, value = setting.partition("=")
-    if not equals:
-        raise click.BadParameter(f"{setting!r} is not NAME=VALUE, as in x=1/3", param_hint="--set")
-    return name.strip(), value
 
 
 def _line(number: int, result: "Comparison", digits: int) -> str:

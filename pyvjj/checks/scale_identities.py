@@ -62,8 +62,8 @@ def check_integration(data: AmplitudeData) -> Outcome:
     variables = np.array([seeded_variables(seed) for seed in range(_POINTS_IN_A_REGION)])
     spinors = points_with_variables(variables.reshape(-1, variables.shape[-1]), Doubles()).spinors
     points = SpinorPoints(spinors, np.ones(len(spinors), complex))
-    first = evaluate_partials(data, GENERATING, points, IN_DOUBLES)
-    second = evaluate_partials(data, GENERATING, points.with_scale_times(_SCALE_RATIO), IN_DOUBLES, variant=1)
+    first = evaluate_partials(data, GENERATING, points, IN_DOUBLES).doubles
+    second = evaluate_partials(data, GENERATING, points.with_scale_times(_SCALE_RATIO), IN_DOUBLES, variant=1).doubles
 
     worst = 0.0
     for place, amplitude in enumerate(AMPLITUDES):

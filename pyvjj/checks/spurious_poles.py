@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from pyvjj.amplitudes.evaluation.frames import SpinorPoints
 from pyvjj.amplitudes.evaluation.pipeline import evaluate_partials
-from pyvjj.amplitudes.evaluation.precisions import InBalls
+from pyvjj.amplitudes.evaluation.precisions import for_balls
 from pyvjj.amplitudes.evaluation.remainders import GENERATING
 from pyvjj.amplitudes.studies.regions import points_with_variables
 from pyvjj.ancillary.amplitude_data import AmplitudeData
@@ -69,7 +69,7 @@ def check_spurious_poles(data: AmplitudeData) -> Outcome:
 
         with field.scope():
             kinematics = SpinorPoints(points.spinors, field.array([1] * len(points)))
-            far, near = evaluate_partials(data, GENERATING, kinematics, InBalls(_DIGITS, field)).astype(complex)
+            far, near = evaluate_partials(data, GENERATING, kinematics, for_balls(_DIGITS)).doubles
         changes = np.nan_to_num(abs(near - far) / abs(far).max(axis=0), nan=np.inf)
         amplitude, order = np.unravel_index(changes.argmax(), changes.shape)
         if changes.max() > _LARGEST_CHANGE:

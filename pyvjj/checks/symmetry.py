@@ -4,7 +4,7 @@ import numpy as np
 
 from pyvjj.amplitudes.evaluation.frames import SpinorPoints
 from pyvjj.amplitudes.evaluation.pipeline import evaluate_partials
-from pyvjj.amplitudes.evaluation.precisions import InBalls
+from pyvjj.amplitudes.evaluation.precisions import for_balls
 from pyvjj.amplitudes.process.partial_amplitudes import Partial
 from pyvjj.amplitudes.studies.regions import points_with_variables, seeded_variables
 from pyvjj.ancillary.amplitude_data import AmplitudeData
@@ -27,7 +27,7 @@ def check_symmetry(data: AmplitudeData) -> Outcome:
     with field.scope():
         scales = field.array([1] * len(points))
         here, there = (
-            evaluate_partials(data, partials, SpinorPoints(each.spinors, scales), InBalls(_DIGITS, field))
+            evaluate_partials(data, partials, SpinorPoints(each.spinors, scales), for_balls(_DIGITS)).balls()
             for each in (points, points.relabel(REVERSAL, conjugate=True))
         )
         misses = abs(there / here - signs[:, None]).astype(float)

@@ -1,273 +1,289 @@
-"""The tape's compiled interpreters: in complex doubles, in F_p and in complex double-doubles.
+"""The tape's compiled interpreters: in complex numbers of 1, 2 or 4 doubles, and in F_p.
 
-Each runs one block of points at a time, so that an instruction is decoded once for many points. A register holds
-BLOCK points: for each WIDTH of them, PARTS vectors side by side. Division by zero leaves NaN in a lane.
+A register holds a block of points, one in each lane, so an instruction is decoded once for all of them. Division by
+zero leaves nan in a lane.
 """
 
-from typing import Any
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.engine.tape import CONSTANT, FUSED, GUARDED, INPUT, INVERSE, LINEAR, MINUS_ONE, ONE, OUTPUT, PRODUCT
-from pyvjj.support import double_double as dd
-from pyvjj.support.jit import inlined, kernel
-from pyvjj.support.lanes import WIDTH, Real, fma, lane, load, rint, select, splat, store
+from pyvjj.engine.tape import (
+    CONSTANT,
+    FUSED,
+    GUARDED,
+    INPUT,
+    INVERSE,
+    LINEAR,
+    MINUS_ONE,
+    OUTPUT,
+    PARAMETER,
+    PRODUCT,
+)
+from pyvjj.support.native.control import Variable, as_long_as, cases, loop, subroutine, when
+from pyvjj.support.native.kernel import Kernel
+from pyvjj.support.native.numbers import Complex
+from pyvjj.support.native.storage import Complexes, Reals, pack, unpack
+from pyvjj.support.native.values import Float, Floats, Int, Ints, aligned_zeros, fma
 
 Doubles = NDArray[np.float64]
+ComplexDoubles = NDArray[np.complex128]
+Residues = NDArray[np.int64]
 Instructions = NDArray[np.int32]
 
 # A product of two residues is exact as a pair of doubles, and its quotient by the prime is off by less than one.
 MAX_KERNEL_PRIME = 2**48
 
-_COMPLEX_BLOCK = 2 * WIDTH
-_MODULAR_BLOCK = 4 * WIDTH
-_NOISE = 2.0**-48  # of a sum, relative to its terms
-_DOUBLE_DOUBLE_NOISE = 2.0**-100
+_OPERATIONS = (PRODUCT, FUSED, LINEAR, GUARDED, INVERSE, INPUT, PARAMETER, CONSTANT, OUTPUT)
+_COMPLEX_BLOCK = {1: 16, 2: 8, 4: 4}  # by the number of parts
+_MODULAR_BLOCK = 32
+_NOISE = {1: 2.0**-48, 2: 2.0**-100, 3: 2.0**-150, 4: 2.0**-200}  # of a sum, relative to its terms
 
 
-@inlined
-def _aligned(size: int) -> Doubles:
-    """Numba aligns to 32 bytes, and a vector that straddles two cache lines costs double."""
-    memory = np.empty(size + WIDTH)
-    return memory[(-np.int64(memory.ctypes.data) // 8) % WIDTH :]
+class CompiledTape(NamedTuple):
+    instructions: Ints
+    constants: Reals
 
 
-@inlined
-def _complex_at(registers: Doubles, place: int) -> tuple[Real, Real]:
-    return load(registers, place), load(registers, place + WIDTH)
+def _times_constant(number: Complex, constants: Reals, index: Int) -> Complex:
+    if constants.parts == 1:
+        return number * constants[index]
+    # Most constants are ±1, and in more digits a branch costs less than a product.
+    result = Variable(number.exactly_times(constants[index].parts[0]))
+    with when(index > MINUS_ONE):
+        result.value = number * constants[index]
+    return result.value
 
 
-@inlined
-def _complex_product(registers: Doubles, a: int, b: int) -> tuple[Real, Real]:
-    (ar, ai), (br, bi) = _complex_at(registers, a), _complex_at(registers, b)
-    return fma(ar, br, -(ai * bi)), fma(ar, bi, ai * br)
+def _plus_multiple(addend: Complex, number: Complex, constants: Reals, index: Int) -> Complex:
+    if constants.parts == 1:
+        return addend.add_product(number, constants[index])
+    term = _times_constant(number, constants, index)
+    return Complex(addend.real + term.real, addend.imag + term.imag)
 
 
-@inlined
-def _store_complex(registers: Doubles, place: int, real: Real, imag: Real) -> None:
-    store(registers, place, real)
-    store(registers, place + WIDTH, imag)
+@subroutine
+def interpret(
+    tape: CompiledTape, registers: Complexes, inputs: Complexes, first_parameter: Int, outputs: Complexes
+) -> None:
+    """Run a tape on the points in the lanes. The inputs are the spinors' components, and then the parameters."""
+    constants = tape.constants
+    for step in loop(tape.instructions.length):
+        line = tape.instructions.row(step)
+        for operation in cases(line[0], _OPERATIONS):
+            target, a, b, c, j, k = (line[column] for column in range(1, 7))
+            if operation == PRODUCT:
+                registers[target] = registers[a].product(registers[b]).tidy()
+            elif operation == FUSED:
+                first = _times_constant(registers[a].product(registers[b]).tidy(), constants, j)
+                registers[target] = _plus_multiple(first, registers[c], constants, k)
+            elif operation in (LINEAR, GUARDED):
+                first = _times_constant(registers[a], constants, j)
+                total = _plus_multiple(first, registers[b], constants, k)
+                if operation == GUARDED:
+                    is_noise = total.rough_size() < _NOISE[constants.parts] * first.rough_size()
+                    total = total.exactly_times(is_noise.select(0.0, 1.0))
+                registers[target] = total
+            elif operation == INVERSE:
+                scale = 1.0 / registers[a].rough_size()
+                registers[target] = (registers[a] * scale).inverse() * scale
+            elif operation == CONSTANT:
+                registers[target] = Complex(constants[j], constants[k])
+            elif operation == OUTPUT:
+                outputs[target] = _times_constant(registers[a], constants, j)
+            else:
+                registers[target] = inputs[a if operation == INPUT else first_parameter + a]
 
 
-@inlined
-def _spot(point: int, parts: int) -> int:
-    """Where the first part of a point lies within a register."""
-    return point // WIDTH * WIDTH * parts + point % WIDTH
+class _Columns(NamedTuple):
+    """Numbers [point, column]."""
+
+    numbers: Complexes
+    count: Int
+
+    @staticmethod
+    def of(array: Doubles) -> _Columns:
+        return _Columns(Complexes.of(array), Int(array.shape[1]))
+
+    def of_point(self, point: Int) -> Complexes:
+        return self.numbers.after(point * self.count)
 
 
-@kernel
+def _run_blocks(
+    tape: CompiledTape,
+    points: Int,
+    spinors: _Columns,
+    parameters: _Columns,
+    results: _Columns,
+    registers: Complexes,
+    inputs: Complexes,
+    outputs: Complexes,
+) -> None:
+    for first in loop(0, points, registers.width):
+        for lane in loop(registers.width):
+            point = (first + lane).at_most(points - 1)  # the last point fills the spare lanes
+            for columns, place in ((spinors, inputs), (parameters, inputs.after(spinors.count))):
+                for column in loop(columns.count):
+                    place.lanes(lane)[column] = columns.of_point(point)[column]
+
+        interpret(tape, registers, inputs, spinors.count, outputs)
+
+        for lane in loop((points - first).at_most(registers.width)):
+            for column in loop(results.count):
+                results.of_point(first + lane)[column] = outputs.lanes(lane)[column]
+
+
+_complex_kernel = Kernel(_run_blocks, "the evaluator")
+
+
+def run_complex(
+    instructions: Instructions,
+    constants: Doubles,
+    register_count: int,
+    spinors: Doubles,
+    parameters: Doubles,
+    results: Doubles,
+) -> None:
+    """`constants` are [constant, part], and the last three [point, column, real or imaginary, part]."""
+    parts = constants.shape[1]
+    sizes = register_count, spinors.shape[1] + parameters.shape[1], results.shape[1]
+    _complex_kernel(
+        CompiledTape(Ints.table(instructions), Reals.of(constants)),
+        Int(len(results)),
+        *map(_Columns.of, (spinors, parameters, results)),
+        *(Complexes.zeros(size, parts, _COMPLEX_BLOCK[parts]) for size in sizes),
+    )
+
+
 def run_doubles(
     instructions: Instructions,
     constants: Doubles,
     register_count: int,
-    spinors: NDArray[np.complex128],
-    parameters: NDArray[np.complex128],
-    results: NDArray[np.complex128],
+    spinors: ComplexDoubles,
+    parameters: ComplexDoubles,
+    results: ComplexDoubles,
 ) -> None:
-    size = 2 * _COMPLEX_BLOCK
-    registers = _aligned(register_count * size)
-    for first in range(0, len(results), _COMPLEX_BLOCK):
-        count = min(_COMPLEX_BLOCK, len(results) - first)
-        for step in range(len(instructions)):
-            operation, target = instructions[step, 0], instructions[step, 1] * size
-            a, b = instructions[step, 2] * size, instructions[step, 3] * size
-            if operation == PRODUCT:
-                for part in range(0, size, 2 * WIDTH):
-                    real, imag = _complex_product(registers, a + part, b + part)
-                    _store_complex(registers, target + part, real, imag)
-                continue
-            j, k = constants[np.uint32(instructions[step, 5])], constants[np.uint32(instructions[step, 6])]
-            if operation == FUSED:
-                for part in range(0, size, 2 * WIDTH):
-                    real, imag = _complex_product(registers, a + part, b + part)
-                    cr, ci = _complex_at(registers, instructions[step, 4] * size + part)
-                    _store_complex(registers, target + part, fma(j, real, k * cr), fma(j, imag, k * ci))
-            elif operation == LINEAR:
-                for part in range(0, size, 2 * WIDTH):
-                    (ar, ai), (br, bi) = _complex_at(registers, a + part), _complex_at(registers, b + part)
-                    _store_complex(registers, target + part, fma(j, ar, k * br), fma(j, ai, k * bi))
-            elif operation == GUARDED:
-                for part in range(0, size, 2 * WIDTH):
-                    (ar, ai), (br, bi) = _complex_at(registers, a + part), _complex_at(registers, b + part)
-                    real, imag = fma(j, ar, k * br), fma(j, ai, k * bi)
-                    keep = select(abs(real) + abs(imag), _NOISE * abs(j) * (abs(ar) + abs(ai)), 0.0, 1.0)
-                    _store_complex(registers, target + part, keep * real, keep * imag)
-            elif operation == INVERSE:
-                for part in range(0, size, 2 * WIDTH):
-                    ar, ai = _complex_at(registers, a + part)
-                    # Scaled first, so that the squares stay in range.
-                    scale = 1.0 / (abs(ar) + abs(ai))
-                    ar, ai = ar * scale, ai * scale
-                    scale = scale / fma(ar, ar, ai * ai)
-                    _store_complex(registers, target + part, ar * scale, -(ai * scale))
-            elif operation == OUTPUT:
-                for point in range(count):
-                    place = a + _spot(point, 2)
-                    results[first + point, target // size] = complex(j * registers[place], j * registers[place + WIDTH])
-            elif operation == CONSTANT:
-                for part in range(0, size, 2 * WIDTH):
-                    _store_complex(registers, target + part, splat(j), splat(k))
-            else:
-                for point in range(_COMPLEX_BLOCK):
-                    row = first + min(point, count - 1)
-                    value = spinors[row, a // size] if operation == INPUT else parameters[row, a // size]
-                    place = target + _spot(point, 2)
-                    registers[place], registers[place + WIDTH] = value.real, value.imag
+    arrays = (array.view(np.float64).reshape(*array.shape, 2, 1) for array in (spinors, parameters, results))
+    run_complex(instructions, constants[:, None], register_count, *arrays)
 
 
-@inlined
-def _reduce(value: Real, prime: float, reciprocal: float) -> Real:
-    """A residue of size about prime / 2 at most."""
-    return fma(rint(value * reciprocal), -prime, value)
-
-
-@inlined
-def _times(a: Real, b: Real, prime: float, reciprocal: float) -> Real:
-    high = a * b
-    return _reduce(high, prime, reciprocal) + fma(a, b, -high)
-
-
-@kernel
-def run_modular(
-    instructions: Instructions,
-    constants: Doubles,
-    register_count: int,
-    spinors: NDArray[np.int64],
-    parameters: NDArray[np.int64],
-    results: NDArray[np.int64],
-    modulus: int,
-    imaginary_unit: float,
-) -> None:
-    """Residues are doubles of either sign, and below the prime in size."""
-    size, prime, reciprocal = _MODULAR_BLOCK, float(modulus), 1.0 / modulus
-    registers = _aligned((register_count + 1) * size)
-    spare = register_count * size
-    for first in range(0, len(results), size):
-        count = min(size, len(results) - first)
-        for step in range(len(instructions)):
-            operation, target = instructions[step, 0], instructions[step, 1] * size
-            a, b = instructions[step, 2] * size, instructions[step, 3] * size
-            if operation == PRODUCT:
-                for part in range(0, size, WIDTH):
-                    store(
-                        registers,
-                        target + part,
-                        _times(load(registers, a + part), load(registers, b + part), prime, reciprocal),
-                    )
-                continue
-            j, k = constants[np.uint32(instructions[step, 5])], constants[np.uint32(instructions[step, 6])]
-            if operation == FUSED:
-                for part in range(0, size, WIDTH):
-                    x = _times(load(registers, a + part), load(registers, b + part), prime, reciprocal)
-                    y = load(registers, instructions[step, 4] * size + part)
-                    total = _times(x, j, prime, reciprocal) + _times(y, k, prime, reciprocal)
-                    store(registers, target + part, _reduce(total, prime, reciprocal))
-            elif operation <= GUARDED:
-                for part in range(0, size, WIDTH):
-                    x, y = load(registers, a + part), load(registers, b + part)
-                    total = _times(x, j, prime, reciprocal) + _times(y, k, prime, reciprocal)
-                    store(registers, target + part, _reduce(total, prime, reciprocal))
-            elif operation == INVERSE:
-                # Fermat: the power prime - 2.
-                for part in range(0, size, WIDTH):
-                    x = _reduce(load(registers, a + part), prime, reciprocal)
-                    store(registers, spare + part, x)
-                    store(registers, target + part, select(abs(x), 0.5, np.nan, 1.0))
-                exponent = modulus - 2
-                while exponent:
-                    for part in range(0, size, WIDTH):
-                        x = load(registers, spare + part)
-                        if exponent & 1:
-                            store(
-                                registers, target + part, _times(load(registers, target + part), x, prime, reciprocal)
-                            )
-                        store(registers, spare + part, _times(x, x, prime, reciprocal))
-                    exponent >>= 1
-            elif operation == OUTPUT:
-                for part in range(0, count, WIDTH):
-                    x = _reduce(_times(load(registers, a + part), j, prime, reciprocal), prime, reciprocal)
-                    x = select(x, 0.0, x + prime, select(x, prime, x, -1.0))
-                    for point in range(min(WIDTH, count - part)):
-                        results[first + part + point, target // size] = np.int64(lane(x, point))
-            elif operation == CONSTANT:
-                for part in range(0, size, WIDTH):
-                    store(
-                        registers,
-                        target + part,
-                        splat(_reduce(j + _times(k, imaginary_unit, prime, reciprocal), prime, reciprocal)),
-                    )
-            else:
-                for point in range(size):
-                    row = first + min(point, count - 1)
-                    residue = spinors[row, a // size] if operation == INPUT else parameters[row, a // size]
-                    registers[target + point] = residue if 0 <= residue < modulus else residue % modulus
-
-
-@inlined
-def _pairs_at(registers: Doubles, place: int) -> dd.ComplexPair:
-    return _complex_at(registers, place), _complex_at(registers, place + 2 * WIDTH)
-
-
-@inlined
-def _scaled(value: dd.ComplexPair, constants: Doubles, index: Any) -> dd.ComplexPair:
-    if index == ONE:
-        return value
-    if index == MINUS_ONE:
-        return dd.negate(value[0]), dd.negate(value[1])
-    return dd.complex_scale(value, (splat(constants[index, 0]), splat(constants[index, 1])))
-
-
-@kernel
 def run_double_doubles(
     instructions: Instructions,
     constants: Doubles,
     register_count: int,
-    spinors_high: NDArray[np.complex128],
-    spinors_low: NDArray[np.complex128],
-    results_high: NDArray[np.complex128],
-    results_low: NDArray[np.complex128],
+    spinors_high: ComplexDoubles,
+    spinors_low: ComplexDoubles,
+    results_high: ComplexDoubles,
+    results_low: ComplexDoubles,
 ) -> None:
-    size = 4 * WIDTH
-    registers = _aligned(register_count * size)
-    for first in range(0, len(results_high), WIDTH):
-        count = min(WIDTH, len(results_high) - first)
-        for step in range(len(instructions)):
-            operation, target = instructions[step, 0], instructions[step, 1] * size
-            a, b = instructions[step, 2] * size, instructions[step, 3] * size
-            j, k = instructions[step, 5], instructions[step, 6]
-            if operation == INPUT:
-                for point in range(WIDTH):
-                    row = first + min(point, count - 1)
-                    high, low = spinors_high[row, a // size], spinors_low[row, a // size]
-                    registers[target + point], registers[target + WIDTH + point] = high.real, low.real
-                    registers[target + 2 * WIDTH + point], registers[target + 3 * WIDTH + point] = high.imag, low.imag
-                continue
-            if operation == CONSTANT:
-                value = (
-                    (splat(constants[j, 0]), splat(constants[j, 1])),
-                    (splat(constants[k, 0]), splat(constants[k, 1])),
-                )
-            else:
-                value = _pairs_at(registers, a)
-                if operation <= FUSED:
-                    value = dd.complex_multiply(value, _pairs_at(registers, b))
-                value = dd.complex_inverse(value) if operation == INVERSE else _scaled(value, constants, j)
-            if FUSED <= operation <= GUARDED:
-                noise = _DOUBLE_DOUBLE_NOISE * (abs(value[0][0]) + abs(value[1][0]))
-                other = _pairs_at(registers, instructions[step, 4] * size if operation == FUSED else b)
-                value = dd.complex_add(value, _scaled(other, constants, k))
-                if operation == GUARDED:
-                    keep = select(abs(value[0][0]) + abs(value[1][0]), noise, 0.0, 1.0)
-                    value = (keep * value[0][0], keep * value[0][1]), (keep * value[1][0], keep * value[1][1])
-            if operation == OUTPUT:
-                for point in range(count):
-                    results_high[first + point, target // size] = complex(
-                        lane(value[0][0], point), lane(value[1][0], point)
-                    )
-                    results_low[first + point, target // size] = complex(
-                        lane(value[0][1], point), lane(value[1][1], point)
-                    )
-            else:
-                _store_complex(registers, target, value[0][0], value[0][1])
-                _store_complex(registers, target + 2 * WIDTH, value[1][0], value[1][1])
+    spinors, results = pack([spinors_high, spinors_low]), np.empty((*results_high.shape, 2, 2))
+    run_complex(instructions, constants, register_count, spinors, np.empty((len(spinors), 0, 2, 2)), results)
+    results_high[...], results_low[...] = unpack(results)
+
+
+class _Modulus(NamedTuple):
+    """Arithmetic on residues that are doubles of either sign, and below the prime in size."""
+
+    prime: Float
+    reciprocal: Float
+
+    def reduce(self, value: Float) -> Float:
+        """To a size of about prime / 2 at most."""
+        return fma((value * self.reciprocal).rounded(), -self.prime, value)
+
+    def times(self, a: Float, b: Float) -> Float:
+        high = a * b
+        return self.reduce(high) + fma(a, b, -high)
+
+    def combine(self, j: Float, a: Float, k: Float, b: Float) -> Float:
+        return self.reduce(self.times(a, j) + self.times(b, k))
+
+    def inverse(self, value: Float) -> Float:
+        """By Fermat's theorem it is the power prime - 2."""
+        square = Variable(self.reduce(value))
+        power = Variable((abs(square.value) < 0.5).select(math.nan, 1.0))
+        exponent = Variable(self.prime.to_int() - 2)
+        for _ in as_long_as(lambda: exponent.value > 0):
+            with when((exponent.value % 2).equals(1)):
+                power.value = self.times(power.value, square.value)
+            square.value = self.times(square.value, square.value)
+            exponent.value //= 2
+        return power.value
+
+    def standard(self, value: Float) -> Float:
+        """From 0 to prime - 1, and -1 for nan."""
+        small = self.reduce(value)
+        return (small < 0).select(small + self.prime, (small < self.prime).select(small, -1.0))
+
+
+def _run_modular_blocks(
+    instructions: Ints,
+    constants: Floats,
+    spinors: Ints,
+    parameters: Ints,
+    results: Ints,
+    prime: Int,
+    imaginary_unit: Float,
+    memory: Floats,
+) -> None:
+    field = _Modulus(prime.to_float(), 1.0 / prime.to_float())
+    spare = memory.length - 1
+
+    def read(register: Int) -> Float:
+        return memory.address(register).read(_MODULAR_BLOCK)
+
+    def write(register: Int, value: Float) -> None:
+        memory.address(register).write(value, _MODULAR_BLOCK)
+
+    for first in loop(0, results.length, _MODULAR_BLOCK):
+        for step in loop(instructions.length):
+            line = instructions.row(step)
+            for operation in cases(line[0], _OPERATIONS):
+                target, a, b, c = (line[column] for column in range(1, 5))
+                j, k = constants[line[5]], constants[line[6]]
+                if operation == PRODUCT:
+                    write(target, field.times(read(a), read(b)))
+                elif operation == FUSED:
+                    write(target, field.combine(j, field.times(read(a), read(b)), k, read(c)))
+                elif operation in (LINEAR, GUARDED):
+                    write(target, field.combine(j, read(a), k, read(b)))
+                elif operation == INVERSE:
+                    write(target, field.inverse(read(a)))
+                elif operation == CONSTANT:
+                    write(target, field.reduce(j + field.times(k, imaginary_unit)))
+                elif operation == OUTPUT:
+                    write(spare, field.standard(field.times(read(a), j)))
+                    for lane in loop((results.length - first).at_most(_MODULAR_BLOCK)):
+                        results[first + lane, target] = memory[spare, lane].to_int()
+                else:
+                    source = spinors if operation == INPUT else parameters
+                    for lane in loop(_MODULAR_BLOCK):
+                        point = (first + lane).at_most(results.length - 1)
+                        memory[target, lane] = (source[point, a] % prime).to_float()
+
+
+_modular_kernel = Kernel(_run_modular_blocks, "the evaluator over F_p")
+
+
+def run_modular(
+    instructions: Instructions,
+    constants: Doubles,
+    register_count: int,
+    spinors: Residues,
+    parameters: Residues,
+    results: Residues,
+    modulus: int,
+    imaginary_unit: float,
+) -> None:
+    _modular_kernel(
+        Ints.table(instructions),
+        Floats.of(constants),
+        *map(Ints.of, (spinors, parameters, results)),
+        Int(modulus),
+        Float(imaginary_unit),
+        Floats.table(aligned_zeros(register_count + 1, _MODULAR_BLOCK)),
+    )

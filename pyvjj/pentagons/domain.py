@@ -13,6 +13,18 @@ from pyvjj.errors import LimitError, SingularPointError
 from pyvjj.pentagons.system import VARIABLE_LEGS, VARIABLE_NAMES, system
 
 LARGEST_VARIABLE = 1e24  # in units of μ²; its inverse is the smallest. The letters then stay in the range of a double.
+REGIONS = 2 ** len(VARIABLE_NAMES)  # the choices of their signs
+
+_BITS = 1 << np.arange(len(VARIABLE_NAMES))[::-1]
+
+
+def regions_of(variables: NDArray[np.float64]) -> NDArray[np.int64]:
+    """The number of each point's region has a binary digit for each variable, which is 1 if that is negative."""
+    return np.asarray((variables < 0) @ _BITS)
+
+
+def signs_of(region: int) -> NDArray[np.int64]:
+    return np.where(region & _BITS, -1, 1)
 
 
 def variables_of(momenta: NDArray[Any]) -> NDArray[Any]:

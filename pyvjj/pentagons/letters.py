@@ -1,144 +1,122 @@
-"""A straight-line program for the roots and for the derivative of each letter's logarithm along a path.
+"""The three roots, and the derivative of each letter's logarithm along a path, as formulas for a kernel.
 
-It keeps the polynomials in their written form, which cancels less than the expanded one.
+A polynomial is evaluated as the system writes it, which cancels less than its expanded form. Its derivative comes with
+it, by the sum and product rules.
 """
 
+from __future__ import annotations
+
 import ast
-import functools
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from pyvjj.pentagons.domain import polynomial
 from pyvjj.pentagons.system import ROOT_NAMES, VARIABLE_NAMES, Letter, system
-
-# An instruction is (operation, result, a, b, c); the last four are slots, except where stated.
-FUSED = 0  # a + b c
-DIVIDE = 1  # a / b
-ROOT = 2  # the square root of a, continued along the path; b is its place in ROOT_NAMES
-SIGN = 3  # +1 or -1, whichever makes |a + sign b| larger
-
-# The slots that the caller fills: the six variables from 0 on, and their logarithms' derivatives from RATES on.
-RATES = len(VARIABLE_NAMES)
-
-_Dual = tuple[int, int]  # the slots of a value and of its derivative
+from pyvjj.support.native.control import subroutine
+from pyvjj.support.native.numbers import Complex
+from pyvjj.support.native.values import Float
 
 
-@dataclass
-class Program:
-    slots: int = 2 * RATES
-    constants: dict[int, int] = field(default_factory=dict)  # the slot of each integer
-    instructions: list[tuple[int, int, int, int, int]] = field(default_factory=list)
-    dlogs: dict[str, int] = field(default_factory=dict)  # the slot of each letter's result
+class _Moving(NamedTuple):
+    """A quantity and its derivative along the path. What nothing reads is dropped when it is compiled."""
+
+    value: Complex
+    slope: Complex
+
+    def plus(self, other: _Moving) -> _Moving:
+        return _Moving(self.value + other.value, self.slope + other.slope)
+
+    def times(self, other: _Moving) -> _Moving:
+        return _Moving(self.value * other.value, self.slope * other.value + self.value * other.slope)
+
+    def negated(self) -> _Moving:
+        return _Moving(-self.value, -self.slope)
 
 
-class _Builder:
-    def __init__(self) -> None:
-        self.program = Program()
-        self._known: dict[tuple[int, ...], int] = {}
-        self._zero = self._constant(0)
-        self._names = {name: (slot, self._times(slot, RATES + slot)) for slot, name in enumerate(VARIABLE_NAMES)}
-        for place, name in enumerate(ROOT_NAMES):
-            radicand, slope = self._parse(system().radicands[name])
-            root = self._emit(ROOT, radicand, place)
-            self._names[name] = root, self._emit(DIVIDE, slope, self._times(self._constant(2), root))
+class _Polynomials:
+    """Evaluates the system's polynomials, and each part that they share only once."""
 
-    def dlog(self, letter: Letter) -> int:
-        if letter.polynomial in VARIABLE_NAMES:
-            return RATES + VARIABLE_NAMES.index(letter.polynomial)
-        value, slope = self._parse(letter.polynomial)
-        if not letter.roots:
-            return self._emit(DIVIDE, slope, value)
-        # dlog (P + r)/(P - r) = ±(2 dlog(P ± r) - dlog(P² - r²)). The larger of P ± r is free of cancellation, and
-        # P² - r² is a product of even letters.
-        root, root_slope = self._parse("*".join(letter.roots))
-        sign = self._emit(SIGN, value, root)
-        larger = self._emit(DIVIDE, self._fused(slope, sign, root_slope), self._fused(value, sign, root))
-        result = self._times(self._constant(2), larger)
-        for factor, power in self._norm_factors(letter):
-            result = self._fused(result, self._constant(-power), self.dlog(factor))
-        return self._times(sign, result)
+    def __init__(self, variables: Sequence[_Moving]) -> None:
+        self.known = dict(zip(VARIABLE_NAMES, variables, strict=True))
 
-    def _norm_factors(self, letter: Letter) -> list[tuple[Letter, int]]:
-        radicand = polynomial("*".join(f"({system().radicands[name]})" for name in letter.roots))
-        even = {
-            str(sign * polynomial(other.polynomial)): other
-            for other in system().letters.values()
-            if not other.roots and other.polynomial not in ROOT_NAMES
-            for sign in (1, -1)
-        }
-        _, factors = (polynomial(letter.polynomial) ** 2 - radicand).factor()
-        return [(even[str(factor)], int(power)) for factor, power in factors]
+    def __call__(self, text: str) -> _Moving:
+        return self._of(ast.parse(text.replace("^", "**"), mode="eval").body)
 
-    def _parse(self, text: str) -> _Dual:
-        return self._dual(ast.parse(text.replace("^", "**"), mode="eval").body)
+    def _of(self, node: ast.expr) -> _Moving:
+        text = ast.unparse(node)
+        if text not in self.known:
+            self.known[text] = self._compute(node)
+        return self.known[text]
 
-    def _dual(self, node: ast.expr) -> _Dual:
+    def _compute(self, node: ast.expr) -> _Moving:
         match node:
-            case ast.Name(id=name):
-                return self._names[name]
-            case ast.Constant(value=int(number)):
-                return self._constant(number), self._zero
             case ast.UnaryOp(op=ast.USub(), operand=operand):
-                return self._sum((self._zero, self._zero), -1, self._dual(operand))
-            case ast.BinOp(left=left, op=ast.Add() | ast.Sub() as sign, right=right):
-                return self._sum(self._dual(left), 1 if isinstance(sign, ast.Add) else -1, self._dual(right))
+                return self._of(operand).negated()
+            case ast.BinOp(left=left, op=ast.Add(), right=right):
+                return self._of(left).plus(self._of(right))
+            case ast.BinOp(left=left, op=ast.Sub(), right=right):
+                return self._of(left).plus(self._of(right).negated())
+            case ast.BinOp(left=ast.Constant(value=2 | 4 as number), op=ast.Mult(), right=right):
+                return _Moving(*(part.exactly_times(number) for part in self._of(right)))
             case ast.BinOp(left=left, op=ast.Mult(), right=right):
-                return self._product(self._dual(left), self._dual(right))
+                return self._of(left).times(self._of(right))
             case ast.BinOp(left=left, op=ast.Pow(), right=ast.Constant(value=2)):
-                return self._product(self._dual(left), self._dual(left))
+                return self._of(left).times(self._of(left))
         raise ValueError(f"not a letter's polynomial: {ast.unparse(node)}")
 
-    def _sum(self, left: _Dual, sign: int, right: _Dual) -> _Dual:
-        factor = self._constant(sign)
-        return self._fused(left[0], factor, right[0]), self._fused(left[1], factor, right[1])
 
-    def _product(self, left: _Dual, right: _Dual) -> _Dual:
-        left, right = sorted((left, right))
-        return self._times(left[0], right[0]), self._fused(self._times(left[0], right[1]), left[1], right[0])
-
-    def _times(self, left: int, right: int) -> int:
-        return self._fused(self._zero, left, right)
-
-    def _fused(self, addend: int, left: int, right: int) -> int:
-        return addend if self._zero in (left, right) else self._emit(FUSED, addend, *sorted((left, right)))
-
-    def _constant(self, number: int) -> int:
-        if number not in self.program.constants:
-            self.program.constants[number] = self._new_slot()
-        return self.program.constants[number]
-
-    def _emit(self, operation: int, first: int, second: int, third: int = 0) -> int:
-        key = (operation, first, second, third)
-        if key not in self._known:
-            self._known[key] = self._new_slot()
-            self.program.instructions.append((operation, self._known[key], first, second, third))
-        return self._known[key]
-
-    def _new_slot(self) -> int:
-        self.program.slots += 1
-        return self.program.slots - 1
+@subroutine
+def roots_at(variables: list[Complex]) -> list[Complex]:
+    """In the order of ROOT_NAMES. At real variables each is positive, or positive imaginary."""
+    evaluate = _Polynomials([_Moving(variable, variable) for variable in variables])
+    return [evaluate(system().radicands[name]).value.sqrt() for name in ROOT_NAMES]
 
 
-def _reuse_slots(program: Program) -> None:
-    """Give a spent slot to the next result, so that the kernel's work stays in the processor's nearest cache."""
-    operands = [line[2:3] if line[0] == ROOT else line[2:] for line in program.instructions]
-    last_use = {slot: number for number, slots in enumerate(operands) for slot in slots}
-    results = {line[1] for line in program.instructions}
-    kept = {*program.dlogs.values(), *(line[1] for line in program.instructions if line[0] == ROOT)}
-    new = {slot: place for place, slot in enumerate(sorted(set(range(program.slots)) - results))}
-    program.slots = len(new)
-    free: list[int] = []
-    for number, (operation, result, a, b, c) in enumerate(program.instructions):
-        free += [new[slot] for slot in set(operands[number]) & results - kept if last_use[slot] == number]
-        new[result] = free.pop() if free else program.slots
-        program.slots = max(program.slots, new[result] + 1)
-        program.instructions[number] = operation, new[result], new[a], b if operation == ROOT else new[b], new[c]
-    program.constants = {number: new[slot] for number, slot in program.constants.items()}
-    program.dlogs = {name: new[slot] for name, slot in program.dlogs.items()}
+class Alphabet:
+    """The letters at one place of a path, from the variables, their dlogs, and the roots on the path's own branch.
+
+    `fragility` is the largest dlog(P ± r) so far. Where that is large, P ± r has lost digits, and its singularity no
+    longer cancels exactly against those of the even letters.
+    """
+
+    def __init__(self, variables: Sequence[Complex], rates: Sequence[Complex], roots: Sequence[Complex]) -> None:
+        self._evaluate = _Polynomials([_Moving(s, s * rate) for s, rate in zip(variables, rates, strict=True)])
+        self._dlogs = {Letter(name, ()): rate for name, rate in zip(VARIABLE_NAMES, rates, strict=True)}
+        self.fragility = Float.of(0.0)
+        for name, root in zip(ROOT_NAMES, roots, strict=True):
+            radicand = self._evaluate(system().radicands[name])
+            self._evaluate.known[name] = _Moving(root, radicand.slope / root.exactly_times(2.0))
+
+    def dlog(self, letter: Letter) -> Complex:
+        if letter not in self._dlogs:
+            value, slope = self._evaluate(letter.polynomial)
+            self._dlogs[letter] = self._odd_dlog(letter) if letter.roots else slope / value
+        return self._dlogs[letter]
+
+    def _odd_dlog(self, letter: Letter) -> Complex:
+        """dlog (P + r)/(P - r) = ±(2 dlog(P ± r) - dlog(P² - r²)).
+
+        The larger of P ± r is free of cancellation, and P² - r² is a product of even letters.
+        """
+        even, root = self._evaluate(letter.polynomial), self._evaluate("*".join(letter.roots))
+        sign = even.value.overlap(root.value).sign()
+        larger = even.plus(_Moving(*(part.exactly_times(sign) for part in root)))
+
+        result = (larger.slope / larger.value).exactly_times(2.0)
+        self.fragility = self.fragility.at_least(result.rough_size())
+        for factor in _factors_of_norm(letter):
+            result -= self.dlog(factor)
+        return result.exactly_times(sign)
 
 
-@functools.cache
-def letter_program() -> Program:
-    builder = _Builder()
-    builder.program.dlogs = {name: builder.dlog(letter) for name, letter in system().letters.items()}
-    _reuse_slots(builder.program)
-    return builder.program
+def _factors_of_norm(letter: Letter) -> list[Letter]:
+    """The even letters whose product is P² - r², each as often as it divides that."""
+    radicand = polynomial("*".join(f"({system().radicands[name]})" for name in letter.roots))
+    even_letters = {
+        str(sign * polynomial(other.polynomial)): other
+        for other in system().letters.values()
+        if not other.roots and other.polynomial not in ROOT_NAMES
+        for sign in (1, -1)
+    }
+    _, factors = (polynomial(letter.polynomial) ** 2 - radicand).factor()
+    return [even_letters[str(factor)] for factor, power in factors for _ in range(power)]

@@ -1,226 +1,171 @@
-"""The kernel that carries the functions along whole paths, in segments whose length follows the error."""
+"""Carrying the functions along a whole path, in a kernel, in segments whose length follows the error.
+
+A segment's error is estimated from two Legendre tails. That of the derivatives is how well the nodes hold the
+functions. But Gauss's rule is exact to twice the degree, so that misfit reaches the segment's end only as far as it
+beats against the tail of the dlogs. The estimate is the product of the two.
+"""
+
+from __future__ import annotations
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from pyvjj.pentagons import segment
-from pyvjj.pentagons.arithmetic import (
-    LANES,
-    NODES,
-    Array,
-    block_count,
-    exactly_scaled,
-    get,
-    get_complex,
-    leading,
-    like,
-    overlap,
-    part_axes,
-    plus,
-    put,
-    put_complex,
-    quotient,
-    spread_complex,
-    write_complex,
-)
-from pyvjj.pentagons.compilation import compiled, inlined, pasted
-from pyvjj.pentagons.letters import ROOT
+from pyvjj.pentagons.letters import roots_at
+from pyvjj.pentagons.segment import NARROW, Work
 from pyvjj.pentagons.steps import FORECAST, next_step, segment_end
 from pyvjj.pentagons.system import MAX_WEIGHT
-from pyvjj.pentagons.tables import FUNCTIONS, INTEGRAND, ROOTS, Tables, aligned, stored, tables
-from pyvjj.support.jit import kernel
+from pyvjj.pentagons.tables import FUNCTIONS, ROOTS, Tables
+from pyvjj.support.native.control import Variable, as_long_as, loop, subroutine, when
+from pyvjj.support.native.numbers import Complex, Real
+from pyvjj.support.native.storage import Complexes
+from pyvjj.support.native.values import Float, Floats, Int, lanes_of, libm
 
-Doubles = NDArray[np.float64]
-States = NDArray[np.complex128]
-Index = int | np.int64
-
-_ROOT_COUNT = FUNCTIONS - ROOTS
 # After the patient attempts, rounding is what limits the result, and the tolerance doubles with each further one.
-_PATIENT_ATTEMPTS, _LAST_ATTEMPTS = 80, 120
-_ROUNDING = {1: 1e-11, 2: 1e-26, 4: 1e-56}  # what the sums lose, for functions of the usual size
+_PATIENT_ATTEMPTS, _LAST_ATTEMPTS = 120, 200  # the first for each part of a number
+
+# These were fitted to the true errors, within cuts and near the soft and collinear limits.
+_ROUNDINGS_ON_A_PATH = 1.5
+_ROUNDINGS_BY_FRAGILITY = 500.0  # times its square root: an odd function vanishes with its root
+# Of each variable, in units of its rounding. Lane 0 is the variable itself.
+_NUDGES = ((0, 1, -1, 1), (0, -1, -1, 1), (0, -1, 1, 1), (0, 1, 1, -1), (0, -1, -1, -1), (0, 1, -1, -1))
 
 
-class Scratch(NamedTuple):
-    work: Array
-    before: Array  # the state at the start of a segment
-    after: Array  # the target's variables and roots, and the functions at the end of a segment
-    directions: Array
-    roots: Array  # at the last node behind us
-    integrals: Array
-    root_lines: NDArray[np.int64]  # the instructions that take a root
+class _Stretch(NamedTuple):
+    """What is known of a segment, or of all those behind us. The last two are near its end, per unit of v²."""
+
+    error: Float  # of the quadrature, in a probe
+    slope: Float  # of the top weight's probe
+    fragility: Float  # see `Alphabet`
 
 
-@compiled
-def _copy(source: Array, source_start: Index, target: Array, target_start: Index, count: Index) -> None:
-    for index in range(2 * count):
-        put(target, 2 * target_start + index, get(source, 2 * source_start + index))
-
-
-@inlined
-def _root_slot(scratch: Scratch, tables: Tables, root: int) -> int:
-    return tables.layout[0] + tables.instructions[scratch.root_lines[root], 1]  # type: ignore[no-any-return]
-
-
-@pasted
-def _aim(scratch: Scratch, tables: Tables, logarithms: States) -> None:
-    """Set the direction of the path, and the roots at the target up to their signs."""
-    work, directions = scratch.work, scratch.directions
-    for variable, logarithm in enumerate(logarithms):
-        put_complex(directions, variable, (like(work, logarithm.real), like(work, logarithm.imag)))
-    # Newton's steps make the path meet its start to the working precision.
-    for _ in range(min(block_count(work), 3)):
-        segment.set_variables(work, tables, scratch.after, directions, 1.0, 0.0)
-        for variable in range(ROOTS):
-            ratio = quotient(
-                get_complex(scratch.before, variable), segment.at_node(work, tables.layout[0] + variable, 0)
-            )
-            real, imaginary = get_complex(directions, variable)
-            put_complex(directions, variable, (plus(real, plus(ratio[0], like(work, -1.0))), plus(imaginary, ratio[1])))
-    for variable in range(ROOTS):
-        for block in range(block_count(work)):
-            target = spread_complex(get_complex(scratch.after, variable))
-            write_complex(work, segment.offset(work, tables.layout[0] + variable, block), target)
-    segment.run_letters(work, tables, scratch.roots, scratch.root_lines[-1] + 1)
-    for root in range(_ROOT_COUNT):
-        put_complex(scratch.after, ROOTS + root, segment.at_node(work, _root_slot(scratch, tables, root), 0))
-
-
-@pasted
-def _unseen_error(scratch: Scratch, tables: Tables) -> float:
-    """What the last segment misses where a root turns between its last node and the target."""
-    work, last, share = scratch.work, block_count(scratch.work) * LANES - 1, 0.0
-    for root in range(_ROOT_COUNT):
-        near = segment.at_node(work, _root_slot(scratch, tables, root), last)
-        end = get_complex(scratch.after, ROOTS + root)
-        ratio = overlap(end, end) / overlap(near, near)
-        if not 0.25 < ratio < 4.0:
-            share = max(share, math.sqrt(ratio))
-    integrand = segment.at_node(work, INTEGRAND, last)
-    return float(share * leading(get(tables.rule, 0)) * math.sqrt(overlap(integrand, integrand)))
-
-
-@pasted
-def _attempt(scratch: Scratch, tables: Tables, start: float, end: float, tolerance: float) -> float:
-    """Integrate one segment below the top weight, and return its error. Gives up once that looks too large."""
-    work = scratch.work
-    segment.set_variables(work, tables, scratch.after, scratch.directions, start, end - start)
-    segment.run_letters(work, tables, scratch.roots, len(tables.instructions))
-    error = 0.0
-    for weight in range(2, MAX_WEIGHT + 1):
-        segment.integrate_weight(work, tables, weight - 1, scratch.before, scratch.after)
-        error += segment.probe(work, tables, weight)
-        if not error * FORECAST[weight] <= tolerance:
-            return error * FORECAST[weight]
-    return error + _unseen_error(scratch, tables) if end == 0.0 else error
-
-
-@pasted
-def _walk(scratch: Scratch, tables: Tables, tolerance: float) -> float:
-    """From the state `before` to the variables of `after`. Returns the sum of the segments' errors."""
-    work, blocks = scratch.work, block_count(scratch.work)
-    start, step, errors, failed = 1.0, 1.0, 0.0, False
-    for attempt in range(blocks * _PATIENT_ATTEMPTS + _LAST_ATTEMPTS):
-        if attempt >= blocks * _PATIENT_ATTEMPTS:
-            tolerance *= 2.0
-        end = segment_end(start, step, failed)
-        error = _attempt(scratch, tables, start, end, tolerance)
-        step, failed = next_step(start, end, step, error / tolerance, blocks * LANES), not error <= tolerance
-        if failed:
-            continue
-        segment.integrate_products(work, tables, scratch.integrals)
-        for root in range(_ROOT_COUNT):
-            last = segment.at_node(work, _root_slot(scratch, tables, root), blocks * LANES - 1)
-            put_complex(scratch.roots, root, last)
-        start, errors = end, errors + error
-        if end == 0.0:
-            return errors
-        _copy(scratch.after, np.int64(FUNCTIONS), scratch.before, np.int64(FUNCTIONS), tables.layout[0] - FUNCTIONS)
-    return math.inf
-
-
-@kernel
-def _carry(
-    starts: Array,
-    origins: NDArray[np.int64],
-    logarithms: States,
-    tolerances: Doubles,
-    states: Array,
-    errors: Doubles,
-    layout: Array,
-    constants: Array,
-    instructions: Array,
-    rows: Array,
-    groups: Array,
-    terms: Array,
-    coefficients: Array,
-    rule: Array,
-    taylor: Array,
-    work: Array,
-    before: Array,
-    after: Array,
-    directions: Array,
-    roots: Array,
-    integrals: Array,
-    root_lines: Array,
-) -> None:
-    tables = Tables(layout, constants, instructions, rows, groups, terms, coefficients, rule, taylor)
-    scratch = Scratch(work, before, after, directions, roots, integrals, root_lines)
-    size, zero = before.shape[-1] // 2, np.int64(0)  # a literal would compile _copy once more
-    for line in range(len(constants)):
-        for block in range(block_count(work)):
-            constant = spread_complex((like(work, float(constants[line, 1])), like(work, 0.0)))
-            write_complex(work, segment.offset(work, constants[line, 0], block), constant)
-    for point in range(len(origins)):
-        _copy(starts, origins[point] * size, before, zero, size)
-        _copy(before, zero, after, zero, size)
-        _copy(before, zero + ROOTS, roots, zero, zero + _ROOT_COUNT)
-        _copy(states, point * size, after, zero, zero + ROOTS)
-        for index in range(integrals.shape[-1]):
-            put(integrals, index, like(work, 0.0))
-        _aim(scratch, tables, logarithms[point])
-        errors[point] = _walk(scratch, tables, tolerances[point])
-        segment.add_top_weight(tables, integrals, after)
-        for root in range(_ROOT_COUNT):
-            value = get_complex(after, ROOTS + root)
-            sign = math.copysign(1.0, overlap(value, get_complex(roots, root)))
-            put_complex(after, ROOTS + root, (exactly_scaled(value[0], sign), exactly_scaled(value[1], sign)))
-        _copy(after, zero, states, point * size, size)
-
-
-def _logarithm(variables: States) -> States:
+def _logarithm(variable: Complex) -> tuple[Float, Float]:
     """With the phase in [0, π], whatever the sign of a zero imaginary part."""
-    return np.log(np.abs(variables)) + 1j * np.abs(np.angle(variables))
+    return libm("log", variable.size()), abs(libm("atan2", variable.imag.leading, variable.real.leading))
 
 
-def carry(starts: States, origins: NDArray[np.int64], targets: States, tolerance: float) -> tuple[States, Doubles]:
-    """The state at each target, reached from the start that `origins` names, and an estimate of the error added.
+def _aim(tables: Tables, work: Work) -> tuple[Float, Float]:
+    """Set the direction d of the path. Returns its length, and the largest logarithm of a variable at either end."""
+    length, largest = Variable(Float.of(0.0)), Variable(Float.of(0.0))
+    for variable in loop(ROOTS):
+        start, target = work.before[variable], work.after[variable]
+        (start_size, start_phase), (target_size, target_phase) = _logarithm(start), _logarithm(target)
+        direction = Variable(Complex.of(start_size - target_size, start_phase - target_phase, parts=work.parts))
+        # Each of Newton's steps doubles the digits to which the path meets its start.
+        for _ in loop(int(math.log2(work.parts)) + 1):
+            reached = target * segment.exponential(tables.taylor, direction.value, direction.value.size())
+            direction.value += (start - reached) / reached
+        work.directions[variable] = direction.value
+        length.value = length.value.at_least(direction.value.size())
+        largest.value = largest.value.at_least(abs(start_size)).at_least(abs(target_size))
+    return length.value, largest.value
 
-    States and targets have the axes (part, point, column), with 1, 2 or 4 parts to a number.
+
+@subroutine
+def _set_roots(state: Complexes, rounding: Float, errors: Floats) -> None:
+    """The error of a root is its change when the variables are nudged. That is large where the root is small."""
+    variables = [state[i].add_product(state[i], lanes_of(_NUDGES[i]) * (2.0 * rounding)).tidy() for i in range(ROOTS)]
+    for place, root in enumerate(roots_at(variables), ROOTS):
+        state[place] = root.lanes([0])
+        errors[place] = (root - state[place]).size().total() / (NARROW - 1) + rounding * state[place].size()
+
+
+def _unseen_share(tables: Tables, work: Work) -> Float:
+    """Of the derivative at the last node, what is missed where a root turns between that node and the target."""
+    share = Variable(Float.of(0.0))
+    for root in loop(ROOTS, FUNCTIONS):
+        ratio = work.after[root].size() / work.at_nodes.lanes(work.nodes - 1)[root].size()
+        with when(~((ratio > 0.5) & (ratio < 2.0))):
+            share.value = share.value.at_least(ratio)
+    return share.value * tables.rule.nodes.lanes(0)[0].leading
+
+
+def _attempt(tables: Tables, work: Work, start: Float, end: Float, tolerance: Float) -> _Stretch:
+    """Integrate one segment below the top weight. Gives up once its error looks too large."""
+    fragility = segment.set_letters(tables, work, start, end - start)
+    tail_of_dlogs = segment.probe(tables, work, 1).tail.at_most(1.0)
+
+    tails, error, last = (Variable(Float.of(0.0)) for _ in range(3))
+    for weight in range(2, MAX_WEIGHT + 1):
+        with when(error.value <= tolerance):
+            first, after_last = tables.first_of_weight[weight - 1 : weight + 1]
+            segment.integrate_rows(tables, work, Int.of(first), Int.of(after_last))
+            probe = segment.probe(tables, work, weight)
+            tails.value += probe.tail
+            error.value = FORECAST[weight] * tail_of_dlogs * tails.value
+            last.value = probe.last
+
+    unseen = end.equals(0.0).select(last.value * _unseen_share(tables, work), 0.0)
+    length = start - end
+    last_node = end + length * tables.rule.nodes.lanes(0)[0].leading
+    return _Stretch(error.value + unseen, last.value / (2.0 * last_node * length), fragility)
+
+
+def _move_on(tables: Tables, work: Work) -> None:
+    """Make the end of this segment the start of the next."""
+    segment.integrate_products(tables, work)
+    for root in loop(ROOTS, FUNCTIONS):
+        work.before[root] = work.at_nodes.lanes(work.nodes - 1)[root]
+    for place in loop(tables.first_of_weight[1], tables.first_of_weight[MAX_WEIGHT]):
+        work.before[place] = work.after[place]
+
+
+def _walk(tables: Tables, work: Work, first_tolerance: Float) -> _Stretch:
+    """The whole path. Its error is infinite if the target was not reached."""
+    start, step, tolerance = Variable(Float.of(1.0)), Variable(Float.of(1.0)), Variable(first_tolerance)
+    behind = Variable(_Stretch(*[Float.of(0.0)] * 3))
+    attempts, has_failed = Variable(Int.of(0)), Variable(start.value < 0.0)
+    patience = _PATIENT_ATTEMPTS * work.parts
+    for _ in as_long_as(lambda: (start.value > 0.0) & (attempts.value < patience + _LAST_ATTEMPTS)):
+        attempts.value += 1
+        tolerance.value *= (attempts.value > patience).select(2.0, 1.0)
+
+        end = segment_end(start.value, step.value, has_failed.value)
+        found = _attempt(tables, work, start.value, end, tolerance.value)
+        step.value = next_step(start.value, end, step.value, found.error / tolerance.value, work.nodes)
+        has_failed.value = ~(found.error <= tolerance.value)
+
+        with when(~has_failed.value):
+            _move_on(tables, work)
+            start.value = end
+            fragility = found.fragility.at_least(behind.value.fragility)
+            behind.value = _Stretch(behind.value.error + found.error, found.slope, fragility)
+    return behind.value._replace(error=(start.value > 0.0).select(math.inf, behind.value.error))
+
+
+def _take_principal_roots(tables: Tables, work: Work) -> None:
+    """Where a root has arrived with the other sign than `roots_at` gives it, turn its odd functions."""
+    for root in loop(FUNCTIONS - ROOTS):
+        with when(work.after[root + ROOTS].overlap(work.before[root + ROOTS]) < 0.0):
+            for place in loop(FUNCTIONS, tables.state_size):
+                work.after[place] = work.after[place].exactly_times(1.0 - 2.0 * tables.odd[root, place].to_float())
+
+
+def carry(tables: Tables, work: Work, origin: Complexes, tolerance: Float, rounding: Float, errors: Floats) -> Float:
+    """From a state to the variables in `work.after`, which then holds the whole state there.
+
+    `rounding` is the relative error of the numbers. `errors` gets the likely absolute error of each entry of the
+    state, and the quadrature's part of that is returned.
     """
-    parts, _, size = starts.shape
-    lead, found = part_axes(parts), tables(parts)
-    states, errors = np.empty((parts, len(origins), size), np.complex128), np.empty(len(origins))
-    states[:, :, :ROOTS] = targets
-    here, there = _logarithm(starts[0, origins, :ROOTS]), _logarithm(targets[0])
+    for place in loop(tables.state_size):
+        work.before[place] = origin[place]
+    for product in loop(tables.product_count):
+        work.product_integrals[product] = Real.of(0.0)
+    work.after[FUNCTIONS] = work.at_nodes[FUNCTIONS] = Complex.of(1.0)  # the function of weight 0
+    _set_roots(work.before, rounding, errors)
+    _set_roots(work.after, rounding, errors)
+
+    length, largest_logarithm = _aim(tables, work)
     # The functions grow as the fourth power of the logarithms, and their errors with them.
-    growth = 1.0 + (np.maximum(np.abs(here.real), np.abs(there.real)).max(axis=1) / 5.0) ** MAX_WEIGHT
-    slots, integrals = stored(parts)["counts"]
-    before, after, directions, roots, sums = (
-        np.zeros((*lead, 2 * count)) for count in (size, size, ROOTS, _ROOT_COUNT, integrals)
-    )
-    work, root_lines = aligned((*lead, slots * 2 * NODES[parts])), np.flatnonzero(found.instructions[:, 0] == ROOT)
-    scratch = Scratch(work, before, after, directions, roots, sums, root_lines)
-    _carry(
-        np.ascontiguousarray(starts).view(np.float64).reshape(*lead, -1),
-        origins,
-        here - there,
-        tolerance * growth,
-        states.view(np.float64).reshape(*lead, -1),
-        errors,
-        *found,
-        *scratch,
-    )
-    return states, errors + _ROUNDING[parts] * growth
+    growth = 1.0 + libm("pow", largest_logarithm / 5.0, MAX_WEIGHT)
+    path = _walk(tables, work, tolerance * growth)
+    segment.add_top_weight(tables, work)
+    _take_principal_roots(tables, work)
+
+    of_probe = path.error + rounding * path.slope / length.at_least(1e-300)
+    of_letters = rounding * _ROUNDINGS_BY_FRAGILITY * (path.fragility / length.at_least(1e-300)).sqrt()
+    for place in loop(FUNCTIONS, tables.state_size):
+        roundings, probe_share, letters_share = (tables.error_scales[place, column] for column in range(3))
+        of_sums = _ROUNDINGS_ON_A_PATH * rounding * growth * roundings
+        errors[place] = of_sums + probe_share * of_probe + letters_share * of_letters
+    return path.error

@@ -1,206 +1,233 @@
-"""Compiled steps on one segment of a path. The lanes are the segment's nodes.
+"""One segment of a path, in a kernel. The lanes are the segment's nodes.
+
+The system is triangular: the derivative of a function holds only functions of one weight less. So once those are
+known at the nodes, one product with the collocation matrix gives that function at the nodes too.
 
 A path is straight in the logarithms of the variables: s(v) = s(0) exp(v² d), with v falling from 1 at the start to 0
 at the target. The square spreads out the singularities near the target, and removes a root's zero at it.
 """
 
-import math
+from __future__ import annotations
 
-from numba import uint64
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from pyvjj.pentagons.arithmetic import (
-    LANES,
-    Array,
-    Complex,
-    block_count,
-    complex_root,
-    exactly_scaled,
-    get,
-    get_complex,
-    like,
-    overlap,
-    plus,
-    plus_product,
-    plus_scaled,
-    plus_times,
-    plus_total,
-    product,
-    put,
-    put_complex,
-    quotient,
-    read,
-    read_complex,
-    scaled,
-    spread,
-    spread_complex,
-    times,
-    write_complex,
-)
-from pyvjj.pentagons.compilation import compiled, inlined, pasted
-from pyvjj.pentagons.letters import DIVIDE, FUSED, RATES, ROOT
-from pyvjj.pentagons.system import MAX_WEIGHT
-from pyvjj.pentagons.tables import INTEGRAND, TOP_STRIDE, Tables
-from pyvjj.support.lanes import copysign
+from pyvjj.pentagons.letters import Alphabet, roots_at
+from pyvjj.pentagons.system import MAX_WEIGHT, ROOT_NAMES, system
+from pyvjj.pentagons.tables import COLLOCATION, FUNCTIONS, ROOTS, TOP_STRIDE, Tables
+from pyvjj.support.native.control import Variable, as_long_as, loop, subroutine
+from pyvjj.support.native.numbers import Complex, Real, Sum
+from pyvjj.support.native.storage import Complexes, Reals
+from pyvjj.support.native.values import Float, Int
 
-_NODES_ROW, _WEIGHTS_ROW, _TAIL_ROWS, _INTEGRAL_ROWS = 0, 1, 2, 4
+NARROW = 4  # lanes for long formulas, which would not fit the processor's registers in more
 
 
-@inlined
-def offset(work: Array, slot: int, block: int) -> int:
-    return (slot * block_count(work) + block) * (2 * LANES)  # type: ignore[no-any-return]
+class Work(NamedTuple):
+    """The memory in which one path is integrated."""
+
+    before: Complexes  # the state at the start of a segment
+    after: Complexes  # the target's variables and roots, and the functions at the end of a segment
+    directions: Complexes  # d
+    at_nodes: Complexes  # the state, without its top weight
+    dlogs: Complexes  # of the letters at the nodes, times the segment's length
+    product_integrals: Reals  # with the real and the imaginary part as two lanes
+
+    @staticmethod
+    def allocate(tables: Tables) -> Work:
+        parts, nodes = tables.rule.nodes.parts, tables.rule.nodes.width
+        return Work(
+            before=Complexes.zeros(tables.state_size, parts),
+            after=Complexes.zeros(tables.state_size, parts),
+            directions=Complexes.zeros(ROOTS, parts),
+            at_nodes=Complexes.zeros(tables.first_of_weight[MAX_WEIGHT], parts, nodes),
+            dlogs=Complexes.zeros(tables.letter_count, parts, nodes),
+            product_integrals=Reals.zeros(tables.product_count, parts, 2),
+        )
+
+    @property
+    def parts(self) -> int:
+        return self.before.parts
+
+    @property
+    def nodes(self) -> int:
+        return self.at_nodes.width
+
+    @property
+    def width(self) -> int:
+        return COLLOCATION[self.parts].width
+
+    def strips(self, width: int = 0) -> Iterator[tuple[Int, int]]:
+        """A loop over the nodes, some at a time. It gives the first of them and their number."""
+        for first in loop(0, self.nodes, width or self.width):
+            yield first, width or self.width
+
+    def zero(self) -> Complex:
+        return Complex.of(0.0, parts=self.parts, width=self.width)
+
+    def one_row(self) -> Complexes:
+        """Room for one number at each node."""
+        return Complexes.local(1, self.parts, self.nodes)
 
 
-@inlined
-def _rule_row(rule: Array, row: int, block: int) -> Array:
-    return read(rule, (row * block_count(rule) + block) * LANES)
+@subroutine
+def exponential(taylor: Reals, exponent: Complex, bound: Float) -> Complex:
+    """Taylor's series at a fraction of the exponent, squared again and again. `bound` is at least its modulus."""
+    fraction = Variable(Float.of(1.0))
+    for _ in as_long_as(lambda: bound.at_most(1e3) * fraction.value > 1.0):
+        fraction.value *= 0.5
+    small = exponent.exactly_times(fraction.value)
+
+    terms, width = COLLOCATION[taylor.parts].taylor_terms, exponent.real.leading.width
+    power = Variable(Complex.of(0.0, parts=taylor.parts, width=width))
+    for done in loop(terms):
+        power.value = Complex.of(taylor[terms - 1 - done], width=width).add_product(power.value, small).tidy()
+
+    for _ in as_long_as(lambda: fraction.value < 1.0):
+        power.value *= power.value
+        fraction.value *= 2.0
+    return power.value
 
 
-@inlined
-def _zero(work: Array) -> Complex:
-    zero = spread(like(work, 0.0))
-    return zero, zero
+def _parameter(tables: Tables, start: Float, step: Float, strip: tuple[Int, int]) -> Real:
+    """v at some nodes."""
+    return tables.rule.nodes.lanes(*strip)[0] * step + start
 
 
-@inlined
-def node_offset(work: Array, slot: int, node: int) -> int:
-    return offset(work, slot, node // LANES) + node % LANES
+@subroutine
+def set_letters(tables: Tables, work: Work, start: Float, step: Float) -> Float:
+    """The variables, the roots and the dlogs, at the nodes of v from `start` to `start + step`.
+
+    Returns the letters' fragility at the last node, per unit of v².
+    """
+    for strip in work.strips():
+        v = _parameter(tables, start, step, strip)
+        for variable in loop(ROOTS):
+            direction = work.directions[variable]
+            factor = exponential(tables.taylor, direction * (v * v), direction.size() * start * start)
+            work.at_nodes.lanes(*strip)[variable] = factor * work.after[variable]
+
+    for strip in work.strips(NARROW):
+        state = work.at_nodes.lanes(*strip)
+        for place, root in enumerate(roots_at([state[variable] for variable in range(ROOTS)]), ROOTS):
+            state[place] = root
+    _continue_roots(work)
+
+    fragility = Variable(Float.of(0.0))
+    for strip in work.strips(NARROW):
+        state = work.at_nodes.lanes(*strip)
+        speed = _parameter(tables, start, step, strip) * (2.0 * step)
+        alphabet = Alphabet(
+            variables=[state[variable] for variable in range(ROOTS)],
+            rates=[work.directions[variable] * speed for variable in range(ROOTS)],
+            roots=[state[root] for root in range(ROOTS, FUNCTIONS)],
+        )
+        for number, letter in enumerate(system().letters.values()):
+            work.dlogs.lanes(*strip)[number] = alphabet.dlog(letter)
+        fragility.value = (alphabet.fragility / abs(speed.leading)).shuffled([NARROW - 1])
+    return fragility.value
 
 
-@inlined
-def at_node(work: Array, slot: int, node: int) -> Complex:
-    start = node_offset(work, slot, node)
-    return get(work, start), get(work, start + LANES)
+def _continue_roots(work: Work) -> None:
+    """Give each root the sign that is nearer to its value at the node before."""
+    for root in loop(ROOTS, ROOTS + len(ROOT_NAMES)):
+        previous = Variable(work.before[root])
+        for node in loop(work.nodes):
+            value = work.at_nodes.lanes(node)[root]
+            previous.value = value.exactly_times(value.overlap(previous.value).sign())
+            work.at_nodes.lanes(node)[root] = previous.value
 
 
-@compiled
-def set_variables(work: Array, tables: Tables, state: Array, directions: Array, start: float, step: float) -> None:
-    """The variables and the rates of their logarithms, at the nodes of v from `start` to `start + step`."""
-    first, taylor = tables.layout[0], tables.taylor
-    for block in range(block_count(work)):
-        v = plus_times(spread(like(work, start)), _rule_row(tables.rule, _NODES_ROW, block), like(work, step))
-        for variable in range(RATES):
-            direction = spread_complex(get_complex(directions, variable))
-            reach = math.sqrt(overlap(get_complex(directions, variable), get_complex(directions, variable))) * start**2
-            squarings, fraction = 0, 1.0
-            while reach * fraction > 1.0:
-                squarings, fraction = squarings + 1, fraction / 2
-            exponent = scaled(direction, exactly_scaled(times(v, v), fraction))
-            power = zero = _zero(work)
-            for order in range(taylor.shape[-1] - 1, -1, -1):
-                power = plus_product((spread(get(taylor, order)), zero[1]), power, exponent)
-            for _ in range(squarings):
-                power = product(power, power)
-            value = product(power, spread_complex(get_complex(state, variable)))
-            write_complex(work, offset(work, first + variable, block), value)
-            rate = scaled(direction, times(v, like(work, 2.0 * step)))
-            write_complex(work, offset(work, first + RATES + variable, block), rate)
+@subroutine
+def _set_derivative(tables: Tables, work: Work, row: Int, derivative: Complexes) -> None:
+    """Σ dlog(letter) · (Σ coefficient · function) at the nodes."""
+    for strip in work.strips():
+        functions, dlogs = work.at_nodes.lanes(*strip), work.dlogs.lanes(*strip)
+        total = Sum(work.zero())
+        for group in loop(tables.rows[row], tables.rows[row + 1]):
+            factor = Sum(work.zero())
+            for term in loop(tables.groups[group, 1], tables.groups[group + 1, 1]):
+                factor.add_product(functions[tables.terms[term]], tables.coefficients[term])
+            total.add_product(factor.value, dlogs[tables.groups[group, 0]])
+        derivative.lanes(*strip)[0] = total.value
 
 
-@pasted
-def _continue_root(work: Array, slot: int, before: Complex) -> None:
-    for node in range(block_count(work) * LANES):
-        value = at_node(work, slot, node)
-        sign = math.copysign(1.0, overlap(value, before))
-        before = exactly_scaled(value[0], sign), exactly_scaled(value[1], sign)
-        put(work, node_offset(work, slot, node), before[0])
-        put(work, node_offset(work, slot, node) + LANES, before[1])
+@subroutine
+def _dot(work: Work, values: Complexes, weights: Reals) -> Complex:
+    """A weighted sum over the nodes."""
+    total = Sum(work.zero())
+    for strip in work.strips():
+        total.add_product(values.lanes(*strip)[0], weights.lanes(*strip)[0])
+    return total.value.total()
 
 
-@compiled
-def run_letters(work: Array, tables: Tables, roots: Array, count: int) -> None:
-    """The first `count` instructions of the letters' program, with each root continued from its value in `roots`."""
-    first, code, one = tables.layout[0], tables.instructions, spread(like(work, 1.0))
-    for line in range(count):
-        operation, result = code[line, 0], first + code[line, 1]
-        for block in range(block_count(work)):
-            a = read_complex(work, offset(work, first + code[line, 2], block))
-            b = read_complex(work, offset(work, first + code[line, 3], block))
-            if operation == FUSED:
-                value = plus_product(a, b, read_complex(work, offset(work, first + code[line, 4], block)))
-            elif operation == DIVIDE:
-                value = quotient(a, b)
-            elif operation == ROOT:
-                value = complex_root(a, one)
-            else:
-                value = exactly_scaled(one, copysign(1.0, overlap(a, b))), _zero(work)[1]
-            write_complex(work, offset(work, result, block), value)
-        if operation == ROOT:
-            _continue_root(work, result, get_complex(roots, code[line, 3]))
+class Probe(NamedTuple):
+    """What the derivative of a random sum of the functions of one weight tells of them all."""
+
+    tail: Float  # the size of its last two Legendre coefficients
+    last: Float  # its size at the last node
 
 
-@inlined
-def _set_integrand(work: Array, tables: Tables, row: int) -> None:
-    groups, terms, coefficients = tables.groups, tables.terms, tables.coefficients
-    for block in range(block_count(work)):
-        integrand = _zero(work)
-        for group in range(tables.rows[row, 1], tables.rows[row + 1, 1]):
-            factor = _zero(work)
-            for term in range(groups[group, 1], groups[group + 1, 1]):
-                lower = read_complex(work, offset(work, terms[uint64(term)], block))
-                factor = plus_scaled(factor, lower, get(coefficients, term))
-            integrand = plus_product(integrand, factor, read_complex(work, offset(work, groups[group, 0], block)))
-        write_complex(work, offset(work, INTEGRAND, block), integrand)
+def probe(tables: Tables, work: Work, weight: Int | int) -> Probe:
+    derivative = work.one_row()
+    _set_derivative(tables, work, Int.of(weight), derivative)
+    first, second = (_dot(work, derivative, tables.rule.tail.after(row)) for row in (0, 1))
+    return Probe((first.overlap(first) + second.overlap(second)).sqrt(), derivative.lanes(work.nodes - 1)[0].size())
 
 
-@compiled
-def probe(work: Array, tables: Tables, weight: int) -> float:
-    """The size of the last two Legendre coefficients of a weight's probe, which is left in the slot INTEGRAND."""
-    _set_integrand(work, tables, tables.layout[weight])
-    tail = 0.0
-    for row in range(_TAIL_ROWS, _INTEGRAL_ROWS):
-        coefficient = like(work, 0.0), like(work, 0.0)
-        for block in range(block_count(work)):
-            integrand = read_complex(work, offset(work, INTEGRAND, block))
-            coefficient = plus_total(coefficient, scaled(integrand, _rule_row(tables.rule, row, block)))
-        tail += overlap(coefficient, coefficient)
-    return math.sqrt(tail)
+@subroutine
+def integrate_rows(tables: Tables, work: Work, first: Int, end: Int) -> None:
+    """Some functions at the nodes and, in `work.after`, at the segment's end."""
+    derivative = work.one_row()
+    for place in loop(first, end):
+        _set_derivative(tables, work, place, derivative)
+        initial = work.before[place]
+        for strip in work.strips():
+            change = Sum(work.zero())
+            for node in loop(work.nodes):
+                change.add_product(derivative.lanes(node)[0], tables.rule.integrals.lanes(*strip)[node])
+            work.at_nodes.lanes(*strip)[place] = initial + change.value
+        work.after[place] = initial + _dot(work, derivative, tables.rule.weights)
 
 
-@compiled
-def integrate_weight(work: Array, tables: Tables, weight: int, before: Array, after: Array) -> None:
-    """The functions of one weight at the nodes and, in `after`, at the segment's end."""
-    rule = tables.rule
-    for row in range(tables.layout[weight] + 1, tables.layout[weight + 1]):
-        _set_integrand(work, tables, row)
-        place = tables.rows[row, 0]
-        start, change = get_complex(before, place), _zero(work)
-        for block in range(block_count(work)):
-            values = spread_complex(start)
-            for source in range(block_count(work)):
-                for lane in range(LANES):
-                    at = offset(work, INTEGRAND, source) + lane
-                    column = _rule_row(rule, _INTEGRAL_ROWS + source * LANES + lane, block)
-                    values = plus_scaled(values, spread_complex((get(work, at), get(work, at + LANES))), column)
-            write_complex(work, offset(work, place, block), values)
-            integrand = read_complex(work, offset(work, INTEGRAND, block))
-            change = plus_scaled(change, integrand, _rule_row(rule, _WEIGHTS_ROW, block))
-        put_complex(after, place, plus_total(start, change))
+@subroutine
+def integrate_products(tables: Tables, work: Work) -> None:
+    """Add this segment to the integral of each product that the top weight needs."""
+    first_group = tables.rows[MAX_WEIGHT]
+    first_term = tables.groups[first_group, 1]
+    weighted = work.one_row()
+    for group in loop(first_group, tables.rows[MAX_WEIGHT + 1]):
+        for strip in work.strips():
+            dlog = work.dlogs.lanes(*strip)[tables.groups[group, 0]]
+            weighted.lanes(*strip)[0] = dlog * tables.rule.weights.lanes(*strip)[0]
+
+        for term in loop(tables.groups[group, 1], tables.groups[group + 1, 1]):
+            integral = Sum(work.zero())
+            for strip in work.strips():
+                integral.add_product(work.at_nodes.lanes(*strip)[tables.terms[term]], weighted.lanes(*strip)[0])
+            work.product_integrals[term - first_term] += _as_two_lanes(integral.value)
 
 
-@compiled
-def integrate_products(work: Array, tables: Tables, integrals: Array) -> None:
-    """Add this segment to the integral of each product letter × function that the top weight needs."""
-    row, groups = tables.layout[MAX_WEIGHT], tables.groups
-    first_term = groups[tables.rows[row, 1], 1]
-    for group in range(tables.rows[row, 1], tables.rows[row + 1, 1]):
-        for block in range(block_count(work)):
-            letter = read_complex(work, offset(work, groups[group, 0], block))
-            letter = scaled(letter, _rule_row(tables.rule, _WEIGHTS_ROW, block))
-            for term in range(groups[group, 1], groups[group + 1, 1]):
-                values = product(letter, read_complex(work, offset(work, tables.terms[uint64(term)], block)))
-                put_complex(integrals, term - first_term, plus_total(get_complex(integrals, term - first_term), values))
+def _as_two_lanes(number: Complex) -> Real:
+    """The sum over the lanes. Its real and imaginary part share the last additions."""
+    real, imag = number.real.folded(4), number.imag.folded(4)
+
+    def interleaved(lanes: list[int]) -> Real:
+        return Real(tuple(a.shuffled(lanes, b) for a, b in zip(real.parts, imag.parts, strict=True)))
+
+    return (interleaved([0, 4, 2, 6]) + interleaved([1, 5, 3, 7])).folded(2)
 
 
-@compiled
-def add_top_weight(tables: Tables, integrals: Array, state: Array) -> None:
-    groups = tables.groups
-    for group in range(tables.rows[-1, 1], len(groups) - 1):
-        value = get_complex(state, groups[group, 0])
-        for first in range(groups[group, 1], groups[group + 1, 1], TOP_STRIDE):
-            part = like(state, 0.0), like(state, 0.0)  # short chains of additions run side by side
-            for term in range(first, first + TOP_STRIDE):
-                part = plus_scaled(
-                    part, get_complex(integrals, tables.terms[uint64(term)]), get(tables.coefficients, term)
-                )
-            value = plus(value[0], part[0]), plus(value[1], part[1])
-        put_complex(state, groups[group, 0], value)
+@subroutine
+def add_top_weight(tables: Tables, work: Work) -> None:
+    """From the integrals of the products over the whole path, to the functions of the top weight at its end."""
+    for function in loop(tables.top_sums.length - 1):
+        # Several short chains of additions run side by side.
+        chains = [Sum(Real.of(0.0, work.parts, 2)) for _ in range(TOP_STRIDE)]
+        for first in loop(tables.top_sums[function], tables.top_sums[function + 1], TOP_STRIDE):
+            for offset, chain in enumerate(chains):
+                term = first + offset
+                chain.add_product(work.product_integrals[tables.top_terms[term]], tables.top_coefficients[term])
+        change = sum((chain.value for chain in chains[1:]), chains[0].value)
+        place = function + tables.first_of_weight[MAX_WEIGHT]
+        work.after[place] = work.before[place] + Complex(change.lanes([0]), change.lanes([1]))

@@ -4,28 +4,22 @@ The constants were fitted to the running time on a mixed sample of points. They 
 own error estimate is below the tolerance is kept.
 """
 
-import numpy as np
-
-from pyvjj.pentagons.compilation import inlined
+from pyvjj.support.native.values import Condition, Float, libm
 
 # By weight: the error that a segment is expected to reach at the top weight, over its error so far.
-FORECAST = (0.0, 0.0, 200.0, 5.0, 1.0)
+FORECAST = {2: 200.0, 3: 4.0, 4: 1.0}
 
 
-@inlined
-def segment_end(start: float, step: float, after_failure: bool) -> float:
-    """Few bits in each end make every length exact."""
-    if step >= 0.2 * start and not after_failure:
-        return 0.0
-    return float(np.float32(max(start - step, 0.15 * start)))
+def segment_end(start: Float, step: Float, after_failure: Condition) -> Float:
+    end = (start - step).at_least(0.15 * start)
+    # Few bits in each end make every length exact.
+    shifted = end * (2.0**29 + 1.0)
+    return ((step >= 0.2 * start) & ~after_failure).select(0.0, shifted - (shifted - end))
 
 
-@inlined
-def next_step(start: float, end: float, step: float, excess: float, nodes: int) -> float:
+def next_step(start: Float, end: Float, step: Float, excess: Float, nodes: int) -> Float:
     """The step to try after a segment whose error was `excess` times the tolerance."""
-    factor = (0.3 / max(excess, 1e-300)) ** (2.0 / nodes)
-    if excess <= 1.0:
-        return (start - end) * min(factor, 3.0)
-    if end == 0.0:
-        return min(step, 0.75 * start)
-    return (start - end) * (min(factor, 0.75) if factor > 0.2 else 0.2)  # nan takes the smallest
+    factor = libm("pow", 0.3 / excess.at_least(1e-300), 1.0 / nodes)
+    after_success = (start - end) * factor.at_most(3.0)
+    after_failure = (start - end) * (factor > 0.2).select(factor.at_most(0.75), 0.2)  # nan takes the smallest
+    return (excess <= 1.0).select(after_success, end.equals(0.0).select(step.at_most(0.72 * start), after_failure))

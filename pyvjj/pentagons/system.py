@@ -7,10 +7,11 @@ im[1,1] = iπ are those of the remainders; the helpers H[w,i] close the system, 
 import functools
 import json
 import random
+from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pyvjj import ancillary
 from pyvjj.errors import DataError
@@ -22,9 +23,16 @@ VARIABLE_NAMES = ("p1s", "s12", "s23", "s34", "s45", "s15")
 VARIABLE_LEGS = ((5, 6), (4, 5, 6), (3, 4), (2, 3), (1, 2), (1, 5, 6))
 ROOT_NAMES = ("sqrtG3", "sqrtG3nc", "tr5")
 ROOT_SYMBOLS = {"sqrtG3[1]": 0, "sqrtG3[3]": 1}  # in the published monomials: the root in that place, times μ²
-BASE_BRANCHES = ((1, 0), (1, 0), (0, 1))  # the direction of each root at the base point: real, imaginary part
 BASE_DIGITS = 54
 MAX_WEIGHT = 4
+
+
+class Term(NamedTuple):
+    """coefficient · function · dlog(letter), in the differential of a function of one weight more."""
+
+    letter: str
+    function: str
+    coefficient: Fraction
 
 
 @dataclass(frozen=True)
@@ -32,8 +40,9 @@ class Function:
     name: str
     weight: int
     base_value: tuple[str, str]  # real and imaginary part, in decimals
-    differential: tuple[tuple[str, str, Fraction], ...]  # letter, function of one weight less, coefficient
+    differential: tuple[Term, ...]
     equals: dict[str, str]  # of a helper: each monomial with its coefficient
+    odd_in: tuple[str, ...]  # the roots with which it changes sign
 
     @property
     def is_helper(self) -> bool:
@@ -92,12 +101,11 @@ def odd_columns() -> tuple[list[int], ...]:
 @functools.cache
 def system() -> System:
     content, fraction = _content(), functools.cache(Fraction)
-    functions = [Function("1", 0, ("1", "0"), (), {})]
+    functions = [Function("1", 0, ("1", "0"), (), {}, ())]
     for entry in content["functions"]:
-        terms = tuple((letter, lower, fraction(number)) for letter, lower, number in entry["differential"])
-        functions.append(
-            Function(entry["name"], entry["weight"], tuple(entry["value"]), terms, entry.get("equals", {}))
-        )
+        terms = tuple(Term(letter, lower, fraction(number)) for letter, lower, number in entry["differential"])
+        value, equals, odd_in = tuple(entry["value"]), entry.get("equals", {}), tuple(entry["odd_in"])
+        functions.append(Function(entry["name"], entry["weight"], value, terms, equals, odd_in))
     letters = {
         name: Letter(entry["even"], ()) if "even" in entry else Letter(entry["odd"], tuple(entry["root"].split("*")))
         for name, entry in content["letters"].items()
@@ -106,12 +114,22 @@ def system() -> System:
     return System(tuple(functions), letters, content["roots"], base_point)
 
 
-def probe_terms(weight: int) -> list[tuple[str, str, Fraction]]:
-    """The differential of a seeded random sum of the functions of one weight, which shows all their errors at once."""
+@functools.cache
+def probe_terms(weight: int) -> list[Term]:
+    """The differential of a seeded random sum of the functions of one weight, which shows all their errors at once.
+
+    At weight 1 the sum is of the logarithms of all the letters.
+    """
     generator = random.Random(weight)
-    sums: dict[tuple[str, str], Fraction] = {}
+
+    def factor() -> float:
+        return generator.choice((-1, 1)) * generator.uniform(1, 2)
+
+    if weight == 1:
+        return [Term(letter, "1", Fraction(factor())) for letter in system().letters]
+    sums: dict[tuple[str, str], Fraction] = defaultdict(Fraction)
     for function in system().of_weight(weight):
-        factor = generator.choice((-1, 1)) * Fraction(generator.randrange(1024, 2048), 1024)
-        for letter, lower, coefficient in () if function.is_helper else function.differential:
-            sums[letter, lower] = sums.get((letter, lower), 0) + factor * coefficient
-    return [(letter, lower, coefficient) for (letter, lower), coefficient in sums.items()]
+        multiple = Fraction(round(1024 * factor()), 1024)
+        for term in () if function.is_helper else function.differential:
+            sums[term.letter, term.function] += multiple * term.coefficient
+    return [Term(letter, lower, coefficient) for (letter, lower), coefficient in sums.items()]

@@ -6,9 +6,11 @@ import hashlib
 import importlib.util
 import io
 import os
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import platformdirs
@@ -18,9 +20,11 @@ from pyvjj.errors import InputError
 from pyvjj.support.files import write_bytes
 
 Arrays = dict[str, NDArray[Any]]
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 _HEADER = b"pyvjj-cache 1\n"
 _DIGEST_SIZE = 32
+_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
 
 def cache_folder() -> Path:
@@ -55,11 +59,26 @@ def source_key(*names: str) -> str:
     return content_key(*(file.read_bytes() for file in files))
 
 
-def cached_arrays(kind: str, key: str, build: Callable[[], Arrays]) -> Arrays:
-    """The stored arrays, or those that `build` makes. A damaged entry is rebuilt; an unwritable one is skipped."""
+@contextlib.contextmanager
+def announcing(listener: Callable[[str], None]) -> Iterator[None]:
+    """Inside the block, tell the listener of each slow step that fills the cache, as the step begins."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def cached_arrays(kind: str, key: str, build: Callable[[], Arrays], step: str = "") -> Arrays:
+    """The stored arrays, or those that `build` makes. A damaged entry is rebuilt; an unwritable one is skipped.
+
+    `step` says what `build` does, for a user who waits: "compiling the gluon MHV basis".
+    """
     path = cache_folder() / kind / key
     arrays = _load(path, key)
     if arrays is None:
+        if step and (listener := _listener.get()):
+            listener(step)
         arrays = build()
         buffer = io.BytesIO()
         np.savez(buffer, **arrays)  # type: ignore[arg-type]
@@ -68,6 +87,23 @@ def cached_arrays(kind: str, key: str, build: Callable[[], Arrays]) -> Arrays:
             path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
             write_bytes(path, _HEADER + _digest(key, payload) + payload)
     return arrays
+
+
+def kept_by_each_thread(size: int) -> Callable[[Function], Function]:
+    """As `functools.lru_cache`, for results that threads cannot share, such as a kernel's working memory."""
+
+    def decorate(function: Function) -> Function:
+        local = threading.local()
+
+        @functools.wraps(function)
+        def cached(*arguments: object) -> object:
+            if not hasattr(local, "function"):
+                local.function = functools.lru_cache(size)(function)
+            return local.function(*arguments)
+
+        return cast(Function, cached)
+
+    return decorate
 
 
 def _digest(key: str, payload: bytes) -> bytes:

@@ -1,14 +1,18 @@
-"""Numba kernels whose machine code is cached on disk.
+"""Kernels that numba compiles, with their machine code cached on disk.
 
 Numba's own cache holds pickles, and misses a change in a function that a kernel calls. So a kernel is stored as a
 plain object file, keyed by all the source that it reaches, and called through numba's native calling convention.
+
+That convention is private, so it is used only with the versions of numba that are known to have it. With any other,
+numba's public `njit` compiles each kernel anew in each process. With NUMBA_DISABLE_JIT, a kernel runs as Python.
 """
 
+import contextlib
 import ctypes
 import functools
 import inspect
-import threading
 import types
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -16,10 +20,10 @@ from typing import Any, TypeVar, cast
 import llvmlite.binding as llvm
 import numba
 import numpy as np
-from numba.core.registry import cpu_target
-from numba.core.runtime import rtsys
 
+from pyvjj.errors import PyvjjWarning
 from pyvjj.support.cache import Arrays, cached_arrays, content_key
+from pyvjj.support.machine_code import compiler_lock, load_function, processor, target_machine
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,7 +35,7 @@ _RETURN_TYPES: dict[str, Any] = {
     "bool": ctypes.c_bool,
 }
 _STATUS_OK = (0, -2)  # numba's codes for a returned value and for a returned None
-_lock = threading.RLock()
+_NEWEST_KNOWN_NUMBA = (0, 68)
 
 
 def compiled(function: Function) -> Function:
@@ -52,12 +56,24 @@ def kernel(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         kinds = tuple(map(_kind, arguments))
         if kinds not in variants:
-            with _lock:
+            with compiler_lock():
                 if kinds not in variants:
-                    variants[kinds] = _load(function, kinds)
+                    variants[kinds] = _runner(function, kinds)
         return variants[kinds](arguments)
 
     return cast(Function, call)
+
+
+def _runner(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Callable[..., Any]:
+    """What runs the kernel on a tuple of arguments."""
+    if numba.config.DISABLE_JIT:
+        warnings.warn("NUMBA_DISABLE_JIT is set, so some loops run as Python, far slower", PyvjjWarning, stacklevel=1)
+        return np.errstate(all="ignore")(lambda arguments: function(*arguments))
+    if tuple(numba.version_info.short) <= _NEWEST_KNOWN_NUMBA:
+        with contextlib.suppress(ImportError, AttributeError):  # a private name has gone
+            return _load(function, kinds)
+    dispatcher = compiled(function)
+    return lambda arguments: dispatcher(*arguments)
 
 
 def _kind(argument: Any) -> Any:
@@ -83,18 +99,6 @@ def _c_types(kind: Any) -> list[Any]:
         pointer, size = ctypes.c_void_p, ctypes.c_ssize_t
         return [pointer, pointer, size, size, pointer, *[size] * (2 * kind[1])]
     return [ctypes.c_int64 if kind is int else ctypes.c_double]
-
-
-@functools.cache
-def _processor() -> tuple[str, str]:
-    return llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-
-
-def _target_machine() -> Any:
-    name, features = _processor()
-    target = llvm.Target.from_triple(llvm.get_process_triple())
-    relocation = "static" if target.name.startswith("x86") else "default"
-    return target.create_target_machine(name, features, opt=3, reloc=relocation, codemodel="jitdefault", jit=True)
 
 
 def _fingerprint(value: Any, seen: set[int]) -> list[object]:
@@ -137,24 +141,21 @@ def _compile(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Arrays:
     returns = str(result.signature.return_type)
     if returns not in _RETURN_TYPES or result.library.has_dynamic_globals:
         raise TypeError(f"{function.__name__} returns {returns}, or holds an address of this process")
-    code = _target_machine().emit_object(llvm.parse_assembly(dispatcher.inspect_llvm(signature)))
+    code = target_machine().emit_object(llvm.parse_assembly(dispatcher.inspect_llvm(signature)))
     return {"code": np.frombuffer(code, np.uint8), "names": np.array([result.fndesc.mangled_name, returns])}
 
 
 def _load(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Callable[..., Any]:
+    from numba.core.registry import cpu_target
+    from numba.core.runtime import rtsys
+
     rtsys.initialize(cpu_target.target_context)  # makes numba's allocator and maths known to LLVM
-    # Operators on lanes are reached through their type, not by a name.
-    shared = [_source_hash(str(Path(__file__).with_name(name))) for name in ("jit.py", "lanes.py")]
-    key = content_key(numba.__version__, _processor(), kinds, *shared, *_fingerprint(function, set()))
-    stored = cached_arrays("kernels", key, lambda: _compile(function, kinds))
+    key = content_key(numba.__version__, processor(), kinds, _source_hash(__file__), *_fingerprint(function, set()))
+    stored = cached_arrays("kernels", key, lambda: _compile(function, kinds), "compiling loops with numba")
     symbol, returns = map(str, stored["names"])
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine())
-    engine.add_object_file(llvm.ObjectFileRef.from_data(stored["code"].tobytes()))
-    engine.finalize_object()
     parameters = [c_type for kind in kinds for c_type in _c_types(kind)]
     prototype = ctypes.CFUNCTYPE(ctypes.c_int32, ctypes.c_void_p, ctypes.c_void_p, *parameters)
-    native: Any = prototype(engine.get_function_address(symbol))
-    native.engine = engine  # owns the machine code
+    native = load_function(stored["code"].tobytes(), symbol, prototype)
     return_type = _RETURN_TYPES[returns]
 
     def run(arguments: tuple[Any, ...]) -> Any:

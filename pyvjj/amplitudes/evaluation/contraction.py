@@ -1,131 +1,141 @@
-"""basis · matrix · monomials: a generating remainder from its rational basis and the pentagon functions (section 5.2).
+"""The pipeline's last stage, basis · matrix · monomials: eqs. (2.29) and (5.1).
 
-The product matrix · monomials is formed once for all the basis points that share their pentagon functions: both
-lepton orders and both parities. Only the sign `-str5` tells those apart, so even and odd monomials are summed apart.
+The product matrix · monomials is formed once for all the partial remainders that share their pentagon functions: both
+lepton orders and both parities. At real momenta the basis at the parity-conjugate point is the complex conjugate, up
+to a sign for each fermion of negative energy, and str5 changes its sign.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable
-from fractions import Fraction
-from typing import Any
+import functools
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from flint import acb, arb, fmpq
-from numpy.typing import NDArray
 
-from pyvjj.amplitudes.evaluation.contraction_kernels import contract_double_doubles, contract_doubles
-from pyvjj.ancillary.published import ORDERS, SPACE_OF, PublishedData
-from pyvjj.pentagons.system import ROOT_SYMBOLS, check_monomial, function_names
-from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
-from pyvjj.support.double_double import split
-from pyvjj.support.double_double_arrays import DoubleDoubleArray, Numbers, join
-from pyvjj.support.flint_precision import working_bits
+from pyvjj.amplitudes.evaluation.bases import Bases
+from pyvjj.amplitudes.evaluation.contraction_tables import STRIDE, contraction_table
+from pyvjj.amplitudes.evaluation.lifting import COUNT, Frame
+from pyvjj.amplitudes.evaluation.replicas import REPLICAS, as_deviations
+from pyvjj.amplitudes.evaluation.symbols import Symbols, symbol_names
+from pyvjj.amplitudes.process.partial_amplitudes import Partial
+from pyvjj.ancillary.amplitude_data import AmplitudeData
+from pyvjj.generating_set import LEGS, MASS_DIMENSION, ORDERS, GeneratingAmplitude
+from pyvjj.support.native.control import Variable, loop, when
+from pyvjj.support.native.kernel import Call, Kernel
+from pyvjj.support.native.numbers import Complex, Sum
+from pyvjj.support.native.storage import Complexes, Reals
+from pyvjj.support.native.values import Float, Int, Ints
 
-_tables: dict[tuple[str, str], Arrays] = {}
-
-
-def contract(
-    data: PublishedData,
-    amplitude: str,
-    *,
-    functions: Numbers,
-    roots: Numbers,
-    mu_squared: Numbers,
-    bases: Numbers,
-    parities: NDArray[Any],
-) -> Numbers:
-    """The remainder [basis point, point, order], in the kind of numbers given: doubles, double-doubles or balls.
-
-    `functions[point, function]` and `roots[point, root]` are in units of `mu_squared[point]`. `bases[k, point, row]`
-    are the values of the rational basis at each of some basis points, and `parities[k, point]` those of `-str5`, ±1.
-    """
-    table = _table(data, amplitude)
-    inverse_roots = 1 / (roots[:, list(ROOT_SYMBOLS.values())] * mu_squared[:, None])
-    symbols = join(np.concatenate, [functions, inverse_roots], axis=1)
-    if isinstance(symbols, DoubleDoubleArray):
-        parts = (symbols.high, symbols.low, bases.high, bases.low)
-        return DoubleDoubleArray(*_run(contract_double_doubles, table, parts, parities))
-    if symbols.dtype == object:
-        return _contract_balls(table, symbols, bases, parities)
-    return _run(contract_doubles, table, (symbols, symbols, bases, bases), parities)[0]
+_INDEX, _FIRST_ROW, _FIRST_LANE, _IS_CONJUGATE, _IS_FERMION = range(5)  # the columns of a member
 
 
-def _run(kernel: Callable[..., None], table: Arrays, parts: tuple[Any, ...], parities: NDArray[Any]) -> Numbers:
-    result = np.zeros((2, *parities.shape, len(ORDERS)), np.complex128)
-    program = (table[name] for name in ("zeta3", "products", "sums", "slots", "coefficients"))
-    numbers = (np.ascontiguousarray(part, np.complex128) for part in parts)
-    kernel(*program, *numbers, np.ascontiguousarray(parities, np.float64), result)
-    return result
+class Results(NamedTuple):
+    """The remainders, [partial, order]."""
+
+    values: Complexes
+    deviations: Complexes  # see `as_deviations`
+
+    @staticmethod
+    def allocate(partials: int, parts: int) -> Results:
+        count = partials * len(ORDERS)
+        return Results(Complexes.zeros(count, parts), Complexes.zeros(count, 1, REPLICAS))
 
 
-def _contract_balls(table: Arrays, symbols: Numbers, bases: Numbers, parities: NDArray[Any]) -> Numbers:
-    coefficients = np.array([arb(fmpq(text)) for text in table["fractions"].tobytes().decode().split()], object)
-    orders, rows, odd, ends = table["sums"].T
-    starts = np.concatenate([[0], ends[:-1]])
-    result = np.empty((*parities.shape, len(ORDERS)), object)
-    for point, point_symbols in enumerate(symbols):
-        slots = [acb(1), acb(3).zeta(), *point_symbols]
-        for left, right in table["products"].tolist():
-            slots.append(slots[left] * slots[right])
-        sums = np.add.reduceat(np.array(slots, object)[table["slots"]] * coefficients, starts)
-        for k, basis in enumerate(bases[:, point]):
-            terms = basis[rows] * np.where(odd * parities[k, point] < 0, -sums, sums)
-            result[k, point] = [sum(terms[orders == order], acb(0)) for order in range(len(ORDERS))]
-    return result
+class _Table(NamedTuple):
+    """As `contraction_table` has it."""
+
+    first_product: int
+    products: Ints
+    first_sums: Ints
+    sums: Ints
+    slots: Ints
+    coefficients: Reals
 
 
-def _table(data: PublishedData, amplitude: str) -> Arrays:
-    name = data.key(SPACE_OF[amplitude]), amplitude
-    if name not in _tables:
-        key = content_key(*name, tuple(function_names()), source_key(__name__))
-        _tables[name] = cached_arrays("contractions", key, lambda: _build_table(data, amplitude))
-    return _tables[name]
+def _multiply_matrices(table: _Table, monomials: Complexes, sums: Complexes) -> None:
+    for product in loop(table.products.length):
+        left, right = (monomials[table.products[product, side]] for side in (0, 1))
+        monomials[table.first_product + product] = left.product(right).tidy()
+
+    for index in loop(table.sums.length - 1):
+        chains = [Sum(sums.zero()) for _ in range(STRIDE)]  # short chains of additions run side by side
+        for first in loop(table.sums[index, 1], table.sums[index + 1, 1], STRIDE):
+            for offset, chain in enumerate(chains):
+                chain.add_product(monomials[table.slots[first + offset]], table.coefficients[first + offset])
+        sums[index] = sum((chain.value for chain in chains[1:]), chains[0].value)
 
 
-def _build_table(data: PublishedData, amplitude: str) -> Arrays:
-    """A program over slots: 1, ζ(3), the functions, the inverse roots, and then products of two earlier slots.
-
-    Each of its `sums` is (order, row, whether odd, where its entries end in `slots` and `coefficients`).
-    """
-    symbols = ["1", "re[3,1]", *function_names(), *ROOT_SYMBOLS]
-    slot_of: dict[tuple[int, ...], int] = {(slot,): slot for slot in range(len(symbols))}
-    slot_of[()] = 0
-    products: list[tuple[int, int]] = []
-
-    def slot(factors: tuple[int, ...]) -> int:
-        if factors not in slot_of:
-            products.append((slot(factors[:-1]), factors[-1]))
-            slot_of[factors] = len(symbols) + len(products) - 1
-        return slot_of[factors]
-
-    monomials = data.monomials(SPACE_OF[amplitude])
-    factors = [_factors(monomial.powers, symbols) for monomial in monomials]
-    groups: dict[tuple[int, int, int], list[tuple[int, Fraction]]] = defaultdict(list)
-    for order, powers in enumerate(ORDERS):
-        for row, column, value in data.matrix(amplitude, *powers).entries():
-            odd = monomials[column].powers.get("str5", 0) % 2
-            flips = (monomials[column].sign < 0) != bool(odd)  # the parity is -str5, not str5
-            groups[order, row, odd].append((slot(factors[column]), -value if flips else value))
-    entries = [entry for group in groups.values() for entry in group]
-    ends = np.cumsum([len(group) for group in groups.values()])
-    with working_bits(200):
-        mantissa, exponent = arb(3).zeta().mid().man_exp()
-    return {
-        "zeta3": np.array(split(Fraction(int(mantissa), 2 ** -int(exponent)))),
-        "products": np.array(products, np.int64).reshape(-1, 2),
-        "sums": np.column_stack([list(groups), ends]).astype(np.int64),
-        "slots": np.array([slot for slot, _ in entries], np.int32),
-        "coefficients": np.array([split(value) for _, value in entries]),
-        "fractions": np.frombuffer(" ".join(str(value) for _, value in entries).encode(), np.uint8),
-    }
+def _factor(frame: Frame, member: Ints) -> Float:
+    """What restores the user's unit of momentum, and the signs of a conjugation."""
+    factor = Variable(Float.of(1.0))
+    for _ in range(-MASS_DIMENSION):
+        factor.value *= frame.unit[0]
+    for leg in loop(COUNT):
+        with when(member[_IS_CONJUGATE].equals(1) & member[_IS_FERMION + leg].equals(1)):
+            factor.value *= frame.signs[leg]
+    return factor.value
 
 
-def _factors(powers: dict[str, int], symbols: list[str]) -> tuple[int, ...]:
-    check_monomial(powers)
-    factors = []
-    for symbol, exponent in powers.items():
-        if symbol != "str5":
-            factors += [symbols.index(symbol)] * abs(exponent)
-    return tuple(sorted(factors))
+def _contract(
+    table: _Table,
+    frame: Frame,
+    symbols: Symbols,
+    sums: Complexes,
+    bases: Complexes,
+    frames: int,
+    members: Ints,
+    results: Results,
+) -> None:
+    _multiply_matrices(table, symbols.slots, sums)
+    frame_of_replica = [min(replica, frames - 1) for replica in range(REPLICAS)]
+
+    for place in loop(members.length):
+        member = members.row(place)
+        basis = bases.after(member[_FIRST_ROW]).lanes(member[_FIRST_LANE], frames)
+        conjugation = 1.0 - 2.0 * member[_IS_CONJUGATE].to_float()
+        factor = _factor(frame, member)
+
+        for order in loop(len(ORDERS)):
+            total = Sum(sums.zero())
+            for odd in loop(2):
+                sign = odd.equals(1).select(conjugation * symbols.parity[0], 1.0)
+                for index in loop(table.first_sums[2 * order + odd], table.first_sums[2 * order + odd + 1]):
+                    function = basis[table.sums[index, 0]].lanes(frame_of_replica).exactly_times(sign)
+                    total.add_product(Complex(function.real, function.imag.exactly_times(conjugation)), sums[index])
+            _store(results, member[_INDEX] * len(ORDERS) + order, total.value.exactly_times(factor))
+
+
+def _store(results: Results, place: Int, replicas: Complex) -> None:
+    results.values[place] = replicas.lanes([0])
+    results.deviations[place] = as_deviations(replicas)
+
+
+_kernel = Kernel(_contract, "the products with the matrices")
+
+
+@functools.lru_cache(maxsize=64)
+def _table(data: AmplitudeData, amplitude: GeneratingAmplitude, parts: int) -> _Table:
+    arrays = contraction_table(data, amplitude)
+    indices = (Ints.table(arrays[name]) for name in ("products", "first_sums", "sums", "slots"))
+    coefficients = Reals.of(np.ascontiguousarray(arrays["coefficients"][:, :parts]))
+    return _Table(len(symbol_names()), *indices, coefficients)  # type: ignore[call-arg, arg-type]
+
+
+def contraction_call(
+    data: AmplitudeData,
+    members: Sequence[tuple[int, Partial]],
+    frame: Frame,
+    symbols: Symbols,
+    bases: Bases,
+    results: Results,
+) -> Call:
+    """What finds some partial remainders of one amplitude and one colour order, each given with its index."""
+    parts = symbols.slots.parts
+    table = _table(data, members[0][1].amplitude, parts)
+    rows = [
+        [index, *bases.place_of(partial.basis_legs), partial.conjugate, *(leg in partial.fermion_legs for leg in LEGS)]
+        for index, partial in members
+    ]
+    sums = Complexes.zeros(len(table.sums.array), parts, REPLICAS)
+    return _kernel.bind(table, frame, symbols, sums, bases.values, bases.frames, Ints.table(np.array(rows)), results)

@@ -5,7 +5,6 @@ All that this needs of the momenta is taken from them once, so no later stage se
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -13,13 +12,12 @@ from numbers import Real
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.amplitudes.evaluation.frames import RealPoints, Selection
+from pyvjj.amplitudes.evaluation.frames import Complexes, RealPoints, Selection
 from pyvjj.amplitudes.infrared.anomalous_dimensions import Inexact, evolve
 from pyvjj.amplitudes.infrared.schemes import DEFAULT_SUBTRACTION, changes_remainders, check_subtraction, convert
 from pyvjj.errors import InputError, LimitError
 from pyvjj.generating_set import Partons
 from pyvjj.parsers.input.numbers import parse_real
-from pyvjj.support.double_double_arrays import Complexes
 
 MAX_SCALE_FACTORS = 100
 _WIDEST_VARIATION = 1e6
@@ -80,7 +78,6 @@ class Dressing:
     partials: NDArray[np.intp]  # [amplitude, emission]: which partial remainder each emission is
     couplings: Complexes  # [point, amplitude, emission]
     logarithms: Complexes  # [point, amplitude, dipole], where the scheme needs them
-    detour: float = 1.0  # the remainders are evaluated at this multiple of the scale
 
     @classmethod
     def at(
@@ -103,15 +100,9 @@ class Dressing:
         return replace(self, couplings=self.couplings[index], logarithms=self.logarithms[index])
 
     def amplitudes(self, remainders: Complexes) -> Complexes:
-        """[scale, point, amplitude, order] from [point, partial, order]. The scale itself comes before its multiples.
+        """[point, amplitude, order] from [point, partial, order].
 
         It is linear, so it takes the deviations of the remainders to those of the amplitudes.
         """
         dressed = (self.couplings[..., None] * remainders[:, self.partials]).sum(axis=2)
-        if self.detour != 1:
-            dressed = evolve(self.partons, dressed, -2 * math.log(self.detour))
-        at_scales = [
-            in_scheme(self.partons, self.scheme.subtraction, dressed, self.logarithms, 2 * math.log(factor))
-            for factor in (1.0, *self.scheme.scale_factors)
-        ]
-        return np.stack(at_scales)
+        return convert(self.partons, self.scheme.subtraction, dressed, self.logarithms)

@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pyvjj.amplitudes.evaluation.frames import ANGLE, SQUARE, brackets
+from pyvjj.amplitudes.evaluation.frames import ANGLE, SQUARE, Numbers, brackets
 from pyvjj.amplitudes.evaluation.scales import mass_legs
 from pyvjj.errors import InputError, KinematicsError, LimitError, PyvjjWarning
 from pyvjj.generating_set import LEGS
@@ -18,7 +18,6 @@ from pyvjj.kinematics.repair import refine_momenta, repair_momenta, short_number
 from pyvjj.parsers.input.numbers import parse_real
 from pyvjj.pentagons.domain import LARGEST_VARIABLE, check_variables
 from pyvjj.pentagons.system import VARIABLE_LEGS
-from pyvjj.support.double_double_arrays import Numbers
 
 Scale = ArrayLike | Fraction | str
 

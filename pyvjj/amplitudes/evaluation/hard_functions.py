@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import os
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyvjj.amplitudes.evaluation.colour_sum import checked_channel
-from pyvjj.amplitudes.evaluation.jobs import array_chunks, make_job, report_faults
-from pyvjj.amplitudes.evaluation.records import UNSTABLE, HardResult, record_type, result_of
+from pyvjj.amplitudes.evaluation.jobs import CHUNK_SIZE, Job, make_job, report_faults
+from pyvjj.amplitudes.evaluation.records import UNSTABLE, HardResult, result_of
 from pyvjj.amplitudes.evaluation.rescue import DEFAULT_TOLERANCE
-from pyvjj.amplitudes.evaluation.scales import read_scale
-from pyvjj.amplitudes.evaluation.screening import as_momenta, count_causes
+from pyvjj.amplitudes.evaluation.scales import ScaleRule, read_scale
+from pyvjj.amplitudes.evaluation.screening import EventChunk, as_momenta, count_causes
 from pyvjj.amplitudes.evaluation.stages import evaluate_events
 from pyvjj.amplitudes.infrared.schemes import DEFAULT_SUBTRACTION
 from pyvjj.amplitudes.process.couplings import Parameters
+from pyvjj.ancillary.amplitude_data import absolute_folder
 from pyvjj.errors import InputError
 from pyvjj.generating_set import LEGS
 from pyvjj.support.parallel import map_chunks
 
 if TYPE_CHECKING:
     from distributed import Client
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 def hard_function(
@@ -66,30 +72,65 @@ def hard_function(
     True
     """
     array, is_single = as_momenta(momenta)
-    scales, scale_rule = read_scale(mu, len(array))
-    job = make_job(
-        data, parameters, tolerance, rescue, scale_rule, subtraction=subtraction, scale_factors=scale_factors
-    )
-    chunks = array_chunks(array, scales, _codes(channel, len(array), job.parameters))
+    scales, rule = read_scale(mu, len(array))
+    job = _job(absolute_folder(data), parameters, tolerance, rescue, rule, subtraction, scale_factors)
+    codes = _codes(channel, len(array), job.parameters)
+    blocks = [slice(start, start + CHUNK_SIZE) for start in range(0, max(len(array), 1), CHUNK_SIZE)]
+    chunks = [EventChunk(block.start, array[block], scales[block], codes[block], {}) for block in blocks]
 
-    rows = np.empty(len(array), record_type(len(job.scale_factors)))
-    problems: dict[int, str] = {}
-    start = 0
-    for records in map_chunks(functools.partial(evaluate_events, job), chunks, jobs=jobs, client=client):
-        rows[start : start + len(records.rows)] = records.rows
-        problems |= {start + index: problem for index, problem in records.problems.items()}
-        start += len(records.rows)
-
-    unstable = int(np.sum(rows["status"] == UNSTABLE))
+    parts = list(map_chunks(functools.partial(evaluate_events, job), chunks, jobs=jobs, client=client))
+    rows = parts[0].rows if len(parts) == 1 else np.concatenate([part.rows for part in parts])
+    problems = {
+        chunk.first + index: problem
+        for chunk, part in zip(chunks, parts, strict=True)
+        for index, problem in part.problems.items()
+    }
+    unstable = rows["status"].tolist().count(UNSTABLE)
     causes = count_causes(problems.values()) if len(problems) > 1 else "".join(problems.values())
     report_faults(len(rows), len(problems), causes, unstable, job.tolerance)
     return result_of(rows[0] if is_single else rows, problems, job.scale_factors)
 
 
-def _codes(channel: str | Iterable[int] | NDArray[np.integer], count: int, parameters: Parameters) -> ArrayLike:
-    """Six codes for all the points, or six for each."""
+def _remembered(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """A caller that asks for one point at a time should not pay for checking the same arguments again."""
+    cached = functools.lru_cache(256, typed=True)(function)
+
+    def call(*arguments: Arguments.args, **_: Arguments.kwargs) -> Result:
+        is_plain = all(isinstance(each, str | float | int | tuple | Path | Parameters | None) for each in arguments)
+        with contextlib.suppress(TypeError):  # a tuple may hold what cannot be hashed
+            if is_plain:
+                return cached(*arguments)
+        return function(*arguments, **_)
+
+    return call
+
+
+@_remembered
+def _job(
+    folder: Path | None,
+    parameters: Parameters | None,
+    tolerance: float,
+    rescue: bool,
+    rule: ScaleRule | None,
+    subtraction: str,
+    scale_factors: Iterable[float],
+) -> Job:
+    return make_job(folder, parameters, tolerance, rescue, rule, subtraction=subtraction, scale_factors=scale_factors)
+
+
+@_remembered
+def _codes_of_channel(channel: str | Iterable[int], parameters: Parameters) -> NDArray[np.int64]:
+    return np.array([checked_channel(channel, parameters).codes])
+
+
+def _codes(
+    channel: str | Iterable[int] | NDArray[np.integer], count: int, parameters: Parameters
+) -> NDArray[np.integer]:
+    """Six codes for each point."""
     if not (isinstance(channel, np.ndarray) and channel.ndim == 2):
-        return checked_channel(channel, parameters).codes
+        particles = channel.tolist() if isinstance(channel, np.ndarray) else channel
+        named = tuple(particles) if isinstance(particles, list) else particles
+        return _codes_of_channel(named, parameters).repeat(count, axis=0)
     if channel.shape != (count, len(LEGS)) or channel.dtype.kind not in "iu":
         raise InputError(f"the channels of {count} points must be integers of the shape ({count}, 6)")
     return channel

@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from pyvjj.amplitudes.evaluation.colour_sum import ERROR_NF, by_loop_order, colour_sum_of
 from pyvjj.amplitudes.evaluation.dressing import Dressing
-from pyvjj.amplitudes.evaluation.frames import RealPoints, Reals
+from pyvjj.amplitudes.evaluation.frames import Complexes, RealPoints, Reals
 from pyvjj.amplitudes.evaluation.jobs import Job, array_chunks, make_job, report_faults
+from pyvjj.amplitudes.evaluation.replicas import likely_errors
 from pyvjj.amplitudes.evaluation.rescue import DEFAULT_TOLERANCE, evaluate_with_rescue
 from pyvjj.amplitudes.evaluation.scales import read_scale
 from pyvjj.amplitudes.evaluation.screening import as_momenta, screen
@@ -24,7 +25,6 @@ from pyvjj.amplitudes.process.partial_amplitudes import Partial, generating_rema
 from pyvjj.ancillary.amplitude_data import amplitude_data
 from pyvjj.errors import InputError
 from pyvjj.generating_set import LEGS, ORDERS, PARTON_LEGS, Order, Partons, partons_named
-from pyvjj.support.double_double_arrays import Complexes
 
 _GENERATING_ORDER = (-1, 21, 21, 1, -11, 11)  # codes in the order of eq. (2.17), which show the screening the leptons
 
@@ -177,9 +177,9 @@ def _rescued(partials: Sequence[Partial], dressing: Dressing, points: RealPoints
 
     def errors_of(remainders: Complexes, deviations: Complexes, chosen: Dressing) -> Reals:
         nf_over_nc = ERROR_NF / job.parameters.nc
-        *_, value = by_loop_order(chosen.amplitudes(remainders)[0], nf_over_nc)
-        *_, shift = by_loop_order(chosen.amplitudes(deviations)[0], nf_over_nc)
-        errors = np.maximum(abs(shift) / abs(value), np.finfo(float).eps)
+        *_, value = by_loop_order(chosen.amplitudes(remainders), nf_over_nc)
+        shifts = [by_loop_order(chosen.amplitudes(each), nf_over_nc)[-1] for each in np.moveaxis(deviations, -1, 0)]
+        errors = likely_errors(np.stack(shifts, axis=-1)) / abs(value) + np.finfo(float).eps
         return np.asarray(np.nan_to_num(errors, nan=np.inf, posinf=np.inf))
 
     def assess(remainders: Complexes, deviations: Complexes, chosen: NDArray[np.intp]) -> Reals:
@@ -187,4 +187,4 @@ def _rescued(partials: Sequence[Partial], dressing: Dressing, points: RealPoints
 
     data = amplitude_data(job.data)
     found = evaluate_with_rescue(data, partials, points, assess, tolerance=job.tolerance, precisions=job.precisions)
-    return dressing.amplitudes(found.remainders)[0], errors_of(found.remainders, found.deviations, dressing)
+    return dressing.amplitudes(found.remainders), errors_of(found.remainders, found.deviations, dressing)

@@ -1,161 +1,154 @@
-"""From momenta to partial remainders, R = Σ r_i G_i of eq. (2.29), in any precision. Every caller comes through here.
+"""From a point to partial remainders, R = Σ r_i G_i of eq. (2.29), in any precision. Every caller comes through here.
 
-1. `points.frame` lifts the points to the precision.
-2. `pentagon_values` integrates the functions G_i, once for each colour order.
-3. `rational_bases` evaluates the bases, once for each order of the six legs.
-4. `contract` multiplies basis, matrix and monomials, as in eq. (5.1).
+1. `lifting` takes the point to more digits, and to several frames.
+2. `bases` evaluates the rational functions, once for each order of the six legs.
+3. `symbols` integrates the pentagon functions, once for each colour order.
+4. `contraction` multiplies basis, matrix and monomials, as in eq. (5.1).
 
-At real momenta the basis at the parity-conjugate point is the complex conjugate, up to a sign for each fermion of
-negative energy. So a conjugate remainder shares all its parts with the remainder itself.
+Each stage is a compiled kernel, and a pipeline chains them, so a point passes all of them in one call. The lanes hold
+what one point needs several times: its orders of the legs, its quadrature's nodes, and the `replicas` that give its
+error. So a point by itself costs no more than one of many.
 """
 
 from __future__ import annotations
 
-import functools
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from pyvjj.amplitudes.evaluation.contraction import contract
-from pyvjj.amplitudes.evaluation.frames import ANGLE, SQUARE, Frame, Kinematics, Reals, brackets
-from pyvjj.amplitudes.evaluation.precisions import Precision
+from pyvjj.amplitudes.evaluation import lifting
+from pyvjj.amplitudes.evaluation.bases import Bases
+from pyvjj.amplitudes.evaluation.contraction import Results, contraction_call
+from pyvjj.amplitudes.evaluation.contraction_tables import contraction_table
+from pyvjj.amplitudes.evaluation.frames import Complexes, Kinematics, Numbers, RealPoints, Reals
+from pyvjj.amplitudes.evaluation.precisions import Precision, relative_radius, to_balls, to_parts
+from pyvjj.amplitudes.evaluation.replicas import REPLICAS, likely_errors
+from pyvjj.amplitudes.evaluation.symbols import LegOrder, Symbols, symbol_calls
 from pyvjj.amplitudes.process.partial_amplitudes import Partial
 from pyvjj.ancillary.amplitude_data import AmplitudeData
-from pyvjj.generating_set import LEGS, MASS_DIMENSION, GeneratingAmplitude, Space
-from pyvjj.pentagons.system import ROOT_NAMES, VARIABLE_LEGS
-from pyvjj.support.double_double_arrays import Numbers, join, to_doubles
-
-LegOrder = tuple[int, ...]
-
-_FIRST, _SECOND = np.triu_indices(len(LEGS), 1)
-_PAIR = np.zeros((len(LEGS), len(LEGS)), int)  # the place of each pair of legs among those
-_PAIR[_FIRST, _SECOND] = _PAIR[_SECOND, _FIRST] = range(len(_FIRST))
+from pyvjj.generating_set import ORDERS, GeneratingAmplitude, Space
+from pyvjj.pentagons.integrator import Integrator, Request
+from pyvjj.pentagons.start_points import atlas, with_starts
+from pyvjj.support.cache import kept_by_each_thread
+from pyvjj.support.native import storage
+from pyvjj.support.native.kernel import Call
 
 
-class Plan(NamedTuple):
-    """What some partial remainders share. It does not depend on the points."""
+class Machine:
+    """The memory that all stages share, and the first of them. It belongs to one thread."""
 
-    colour_orders: list[LegOrder]
-    basis_orders: dict[Space, list[LegOrder]]
-    groups: dict[tuple[GeneratingAmplitude, LegOrder], list[int]]  # the partials that share matrix · monomials
+    def __init__(self, parts: int, variant: int) -> None:
+        self.parts, self.variant = parts, variant
+        self.request = Request.blank()
+        self.integrator = Integrator(parts, atlas(parts, variant), self.request)
+        self.frame = lifting.Frame.allocate(parts, self.request.input_error)
+        self.real_point = lifting.RealPoint.allocate()
+        self._spinors = storage.Complexes.zeros(lifting.COMPONENTS, self.frame.lifted.parts)
+        self._mu_squared = storage.Reals.zeros(1, self.frame.lifted.parts)
+
+    def lifting_call(self, is_real: bool) -> Call:
+        if is_real:
+            return lifting.real_point_kernel.bind(self.real_point, self.frame)
+        return lifting.spinor_kernel.bind(self._spinors, self._mu_squared, self.frame)
+
+    def load(self, points: Kinematics, index: int) -> float:
+        """Make one of the points the next to be lifted. Returns its relative radius, if it is in balls."""
+        if isinstance(points, RealPoints):
+            self.real_point.angle.array.reshape(-1).view(complex)[:] = points.angle[index].reshape(-1)
+            self.real_point.mu.array[0] = points.mu[index]
+            self.frame.signs.array[:] = points.signs[index]
+        else:
+            spinors, mu_squared = points.spinors[index].reshape(-1), points.mu_squared[[index]]
+            self._spinors.array[..., 0] = storage.pack(to_parts(spinors, self._spinors.parts))
+            self._mu_squared.array[0, 0] = to_parts(mu_squared, self._spinors.parts).real
+            if spinors.dtype == object:
+                return max(relative_radius(spinors), relative_radius(mu_squared))
+        return 0.0
+
+    def run(self, call: Call, tolerance: float, input_error: float = 0.0) -> None:
+        self.request.tolerance.array[0], self.request.input_error.array[0] = tolerance, input_error
+        with_starts(call, self.request, self.parts, self.variant)
 
 
-class PentagonValues(NamedTuple):
-    """The transcendental side of the remainders of one colour order."""
-
-    functions: Numbers  # [point, function]
-    roots: Numbers  # [point, root], in units of μ²
-    parities: Reals  # [point]: -str5
+@kept_by_each_thread(16)
+def machine_of(parts: int, variant: int) -> Machine:
+    return Machine(parts, variant)
 
 
-@functools.lru_cache(maxsize=1024)
-def plan_of(partials: tuple[Partial, ...]) -> Plan:
-    basis_orders: dict[Space, list[LegOrder]] = defaultdict(list)
-    groups: dict[tuple[GeneratingAmplitude, LegOrder], list[int]] = defaultdict(list)
-    for index, partial in enumerate(partials):
-        groups[partial.amplitude, partial.colour_order].append(index)
-        if partial.basis_legs not in basis_orders[partial.amplitude.space]:
-            basis_orders[partial.amplitude.space].append(partial.basis_legs)
-    colour_orders = list(dict.fromkeys(order for _, order in groups))
-    return Plan(colour_orders, dict(basis_orders), dict(groups))
+class Pipeline:
+    """The stages after the first, for some partial remainders. What they share is computed once."""
+
+    def __init__(self, data: AmplitudeData, partials: Sequence[Partial], machine: Machine, frames: int) -> None:
+        basis_orders: dict[Space, dict[LegOrder, None]] = defaultdict(dict)
+        groups: dict[LegOrder, dict[GeneratingAmplitude, list[tuple[int, Partial]]]] = defaultdict(dict)
+        for index, partial in enumerate(partials):
+            basis_orders[partial.amplitude.space][partial.basis_legs] = None
+            groups[partial.colour_order].setdefault(partial.amplitude, []).append((index, partial))
+
+        frame = machine.frame
+        bases = {space: Bases(data.tape(space.name), list(legs), frame, frames) for space, legs in basis_orders.items()}
+        products = max(len(contraction_table(data, partial.amplitude)["products"]) for partial in partials)
+        symbols = Symbols.allocate(machine.parts, products)
+        self.results = Results.allocate(len(partials), machine.parts)
+
+        self.calls = [of_space.call for of_space in bases.values()]
+        for colour_order, of_order in groups.items():
+            self.calls += symbol_calls(frame, colour_order, machine.integrator, symbols)
+            for amplitude, members in of_order.items():
+                self.calls.append(contraction_call(data, members, frame, symbols, bases[amplitude.space], self.results))
+
+
+@kept_by_each_thread(64)
+def pipeline_of(data: AmplitudeData, partials: tuple[Partial, ...], machine: Machine, frames: int) -> Pipeline:
+    """`frames` is the number of them in which the rational functions are evaluated: 2, or one for each replica."""
+    return Pipeline(data, partials, machine, frames)
+
+
+class Evaluated(NamedTuple):
+    """Partial remainders [point, partial, order]. They are nan at a singular point."""
+
+    parts: Complexes  # [part, ...]: doubles that add up to each value
+    deviations: Complexes  # [..., replica]
+
+    @property
+    def doubles(self) -> Complexes:
+        return np.asarray(self.parts[::-1].sum(axis=0))
+
+    @property
+    def errors(self) -> Reals:
+        return likely_errors(self.deviations)
+
+    def balls(self) -> Numbers:
+        """Call it in a field's scope."""
+        return to_balls(self.parts, self.errors)
 
 
 def evaluate_partials(
-    data: AmplitudeData, partials: Sequence[Partial], points: Kinematics, precision: Precision, *, variant: int = 0
-) -> Numbers:
-    """The remainders [point, partial, order], in the numbers of the precision. Variants 0 and 1 share no rounding."""
-    plan = plan_of(tuple(partials))
-    with precision.scope():
-        frame = points.frame(precision, variant)
-        pentagons = pentagon_values(frame, plan.colour_orders, precision, variant)
-        bases = rational_bases(data, frame, plan.basis_orders, precision)
+    data: AmplitudeData,
+    partials: Sequence[Partial],
+    points: Kinematics,
+    precision: Precision,
+    *,
+    variant: int = 0,
+    input_error: float = 0.0,
+) -> Evaluated:
+    """Each variant integrates along other paths. The errors hold the effect of `input_error`, which is relative."""
+    is_real = isinstance(points, RealPoints)
+    assert is_real or not any(partial.conjugate for partial in partials), "conjugation is parity only at real momenta"
+    machine = machine_of(precision.parts, variant)
+    pipeline = pipeline_of(data, tuple(partials), machine, REPLICAS)
+    call = Call.chain([machine.lifting_call(is_real), *pipeline.calls])
 
-        columns: dict[int, Numbers] = {}
-        for (amplitude, colour_order), members in plan.groups.items():
-            chosen = [partials[index] for index in members]
-            functions, roots, parities = pentagons[colour_order]
-            remainders = contract(
-                data,
-                amplitude.name,
-                functions=functions,
-                roots=roots,
-                mu_squared=precision.rounded(frame.mu_squared),
-                bases=join(np.stack, [_basis_of(partial, bases) for partial in chosen]),
-                parities=np.array([-parities if partial.conjugate else parities for partial in chosen]),
-            )
-            columns |= {index: remainders[place] for place, index in enumerate(members)}
+    values, deviations = (np.empty((len(points), *each.array.shape)) for each in pipeline.results)
+    for index in range(len(points)):
+        radius = machine.load(points, index)
+        machine.run(call, precision.tolerance, max(radius, input_error))
+        values[index], deviations[index] = (each.array for each in pipeline.results)
 
-        signs = np.column_stack([_conjugation_sign(partial, frame) for partial in partials])
-        factors = signs * frame.unit[:, None] ** -MASS_DIMENSION
-        return join(np.stack, [columns[index] for index in range(len(partials))], axis=1) * factors[..., None]
-
-
-def pentagon_values(
-    frame: Frame, colour_orders: Sequence[LegOrder], precision: Precision, variant: int = 0
-) -> dict[LegOrder, PentagonValues]:
-    """All colour orders are integrated as one batch. Call it in the precision's scope."""
-    angles = brackets(frame.spinors[:, :, ANGLE], _FIRST, _SECOND)
-    squares = brackets(frame.spinors[:, :, SQUARE], _FIRST, _SECOND)
-    variables = _variables(angles * squares / frame.mu_squared[:, None], colour_orders)
-    functions, roots = precision.pentagon_functions(precision.rounded(variables), variant)
-
-    values = {}
-    for order, rows in zip(colour_orders, _blocks(len(colour_orders), len(frame)), strict=True):
-        values[order] = PentagonValues(functions[rows], roots[rows], _parities(angles, squares, order, roots[rows]))
-    return values
-
-
-def rational_bases(
-    data: AmplitudeData, frame: Frame, basis_orders: dict[Space, list[LegOrder]], precision: Precision
-) -> dict[tuple[Space, LegOrder], Numbers]:
-    """Each basis [point, function] at each of its orders of the legs. Call it in the precision's scope."""
-    spinors = precision.rounded(frame.spinors)
-    bases = {}
-    for space, orders in basis_orders.items():
-        relabelled = join(np.concatenate, [spinors[:, list(legs)] for legs in orders])
-        values = precision.basis(data.tape(space.name), relabelled)
-        for legs, rows in zip(orders, _blocks(len(orders), len(frame)), strict=True):
-            bases[space, legs] = values[rows]
-    return bases
-
-
-def _blocks(count: int, size: int) -> list[slice]:
-    return [slice(place * size, (place + 1) * size) for place in range(count)]
-
-
-def _basis_of(partial: Partial, bases: dict[tuple[Space, LegOrder], Numbers]) -> Numbers:
-    basis = bases[partial.amplitude.space, partial.basis_legs]
-    return basis.conj() if partial.conjugate else basis
-
-
-def _conjugation_sign(partial: Partial, frame: Frame) -> Reals:
-    if not partial.conjugate:
-        return np.ones(len(frame))
-    assert frame.signs is not None, "complex conjugation is parity only at real momenta"
-    return np.asarray(frame.signs[:, list(partial.fermion_legs)].prod(axis=1))
-
-
-def _variables(invariants: Numbers, colour_orders: Sequence[LegOrder]) -> Numbers:
-    """The pentagon functions' variables [order and point, 6], from s_ij. None depends on the order of the leptons."""
-    legs = np.array([[*order, *(leg for leg in LEGS if leg not in order)] for order in colour_orders])
-    columns = []
-    for labels in VARIABLE_LEGS:
-        pairs = [_PAIR[legs[:, i - 1], legs[:, j - 1]] for i, j in combinations(labels, 2)]
-        first, *others = (invariants[:, pair] for pair in pairs)
-        columns.append(sum(others, first))
-    variables = join(np.stack, columns, axis=2)
-    return join(np.concatenate, [variables[:, place] for place in range(len(colour_orders))])
-
-
-def _parities(angles: Numbers, squares: Numbers, colour_order: LegOrder, roots: Numbers) -> Reals:
-    """-str5, the sign of minus tr5 of eq. (2.9) over its root. Where both vanish, so do the functions that take it."""
-    legs, following = np.array(colour_order), np.roll(colour_order, -1)
-    angle, square = angles[:, _PAIR[legs, following]], squares[:, _PAIR[legs, following]]
-    # [12]⟨23⟩[34]⟨41⟩ - ⟨12⟩[23]⟨34⟩[41], from brackets whose legs ascend.
-    products = square[:, :2] * square[:, 2:] * (angle[:, :2] * angle[:, 2:])[:, ::-1]
-    trace = to_doubles(products[:, 0] - products[:, 1]) * np.sign(following - legs).prod()
-    root = to_doubles(roots)[:, ROOT_NAMES.index("tr5")]
-    return np.where((trace * root.conj()).real > 0, -1.0, 1.0)
+    shape = len(points), len(partials), len(ORDERS)
+    replicas = deviations[:, :, 0, 0, 1:] + 1j * deviations[:, :, 1, 0, 1:]
+    return Evaluated(
+        storage.unpack(values[..., 0]).reshape(precision.parts, *shape), replicas.reshape(*shape, REPLICAS - 1)
+    )

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pyvjj.amplitudes.evaluation.dressing import dipole_logarithms
+from pyvjj.amplitudes.evaluation.frames import Complexes
 from pyvjj.amplitudes.evaluation.helicity_amplitudes import partial_remainder, screened_chunks
 from pyvjj.amplitudes.evaluation.jobs import report_faults
 from pyvjj.amplitudes.evaluation.rescue import DEFAULT_TOLERANCE
@@ -20,7 +21,6 @@ from pyvjj.amplitudes.infrared.series import LENGTH, LOGARITHMS, ONE_LOOP_TAIL, 
 from pyvjj.errors import InputError
 from pyvjj.generating_set import PARTON_LEGS, Order, Partons, partons_named
 from pyvjj.parsers.input.text import FilePath
-from pyvjj.support.double_double_arrays import Complexes
 
 Coefficients = dict[Order, dict[int, NDArray[np.complex128]]]
 Values = dict[str, Complexes]  # of the symbols of a series, each with an entry for each point

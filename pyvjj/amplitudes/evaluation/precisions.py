@@ -1,113 +1,70 @@
-"""The arithmetics in which the one pipeline runs, behind one interface."""
+"""The precisions in which the one pipeline runs, and the way between its numbers and python-flint's balls."""
 
 from __future__ import annotations
 
-import contextlib
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from flint import acb
-from numpy.typing import NDArray
+from flint import acb, arb
 
-from pyvjj.engine.evaluate import evaluate, evaluate_double_doubles, evaluate_with_nan
-from pyvjj.engine.tape import Tape
-from pyvjj.kinematics.fields import Balls, Doubles
-from pyvjj.kinematics.points import Points
-from pyvjj.pentagons.balls import integrate_ball_batch
-from pyvjj.pentagons.batches import integrate_double_doubles, integrate_doubles
-from pyvjj.support.double_double_arrays import DoubleDoubleArray, Numbers
+from pyvjj.amplitudes.evaluation.frames import Complexes, Numbers, Reals
+from pyvjj.pentagons.tables import midpoint
+from pyvjj.pentagons.values import TOLERANCE
+from pyvjj.support.native.numbers import expansion
 
-
-class Precision(ABC):
-    """A point is prepared in one arithmetic, and rounded from there to the working one."""
-
-    digits: int
-    repairs: int  # the steps that make a point in doubles conserve momentum, as well as this precision needs
-    has_radii = False  # whether its numbers know their own errors
-
-    def scope(self) -> contextlib.AbstractContextManager[object]:
-        """All its arithmetic belongs inside this block."""
-        return contextlib.nullcontext()
-
-    def lift(self, values: Numbers) -> Numbers:
-        """Doubles, exactly, in the arithmetic in which the point is prepared."""
-        return DoubleDoubleArray(values)
-
-    def rounded(self, values: Numbers) -> Numbers:
-        """From there to the working precision."""
-        return values
-
-    @abstractmethod
-    def basis(self, tape: Tape, spinors: Numbers) -> Numbers:
-        """The rational functions [point, function]. They are NaN where a denominator vanishes."""
-
-    @abstractmethod
-    def pentagon_functions(self, variables: Numbers, variant: int) -> tuple[Numbers, Numbers]:
-        """The functions [point, function] and the roots [point, root]. They are NaN at a singular point."""
+# A likely error times this is safe to quote as a limit: it is estimated from only three replicas.
+SAFETY = 10.0
 
 
-class InDoubles(Precision):
-    """Each variant rounds one point that is known to more digits, so their errors are independent."""
-
-    digits = 16
-    repairs = 1
-
-    def rounded(self, values: Numbers) -> Numbers:
-        return values.high
-
-    def basis(self, tape: Tape, spinors: Numbers) -> Numbers:
-        return evaluate(tape, Points(Doubles(), np.ascontiguousarray(spinors)))
-
-    def pentagon_functions(self, variables: Numbers, variant: int) -> tuple[Numbers, Numbers]:
-        found = integrate_doubles(variables.real, variant=variant)
-        return found.values, found.roots
+class Precision(NamedTuple):
+    parts: int  # the doubles in a number
+    digits: int  # as results report it
+    tolerance: float  # of the pentagon functions' quadrature
 
 
-class InDoubleDoubles(Precision):
-    digits = 32
-    repairs = 2
-
-    def basis(self, tape: Tape, spinors: Numbers) -> Numbers:
-        high, low = map(np.ascontiguousarray, (spinors.high, spinors.low))
-        return DoubleDoubleArray(*evaluate_double_doubles(tape, high, low))
-
-    def pentagon_functions(self, variables: Numbers, variant: int) -> tuple[Numbers, Numbers]:
-        high, low = variables.high.real, variables.low.real
-        found = integrate_double_doubles(high, low, variant=variant, tolerance=1e-24)
-        return DoubleDoubleArray(found.values, found.values_low), DoubleDoubleArray(found.roots, found.roots_low)
+IN_DOUBLES = Precision(1, 16, TOLERANCE[1])
+IN_DOUBLE_DOUBLES = Precision(2, 32, TOLERANCE[2])
+# The steps of the rescue. Quad-doubles count as no more, as the pentagon functions' base values limit them.
+PRECISIONS = (IN_DOUBLES, IN_DOUBLE_DOUBLES, Precision(3, 45, TOLERANCE[3]), Precision(4, 45, TOLERANCE[4]))
 
 
-@dataclass
-class InBalls(Precision):
-    """The pentagon functions have `digits` decimal places. All else has those of `field`, as radii grow fast."""
-
-    digits: int
-    field: Balls
-    repairs = 3
-    has_radii = True
-
-    def scope(self) -> contextlib.AbstractContextManager[object]:
-        return self.field.scope()
-
-    def lift(self, values: Numbers) -> Numbers:
-        return np.frompyfunc(acb, 1, 1)(values)
-
-    def basis(self, tape: Tape, spinors: Numbers) -> Numbers:
-        return evaluate_with_nan(tape, Points(self.field, spinors))
-
-    def pentagon_functions(self, variables: Numbers, variant: int) -> tuple[Numbers, Numbers]:
-        real = np.frompyfunc(lambda value: value.real, 1, 1)(variables)
-        functions, roots, _ = integrate_ball_batch(real, digits=self.digits, variant=variant)
-        return functions, roots
+def for_balls(places: int) -> Precision:
+    """Quad-doubles, with the pentagon functions to so many decimal places, or as many as can be had."""
+    return Precision(4, places, max(10.0 ** -max(places + 1, 12), TOLERANCE[4]))
 
 
-def radii(balls: Numbers) -> NDArray[np.float64]:
+def to_parts(numbers: Numbers, parts: int) -> Complexes:
+    """[part, ...]: doubles that add up to each number, or to the centre of each ball."""
+    result = np.zeros((parts, *numbers.shape), complex)
+    if numbers.dtype != object:
+        result[0] = numbers
+        return result
+    for index, ball in np.ndenumerate(numbers):
+        real, imag = (_expanded(part, parts) for part in (acb(ball).real, acb(ball).imag))
+        result[:, *index] = list(map(complex, real, imag))
+    return result
+
+
+def _expanded(ball: arb, parts: int) -> list[float]:
+    return expansion(midpoint(ball), parts) if abs(float(ball)) < 1e300 and ball.is_finite() else [np.nan] * parts
+
+
+def to_balls(parts: Complexes, errors: Reals) -> Numbers:
+    """From numbers [part, ...] and their likely errors. The radii are estimates. Call it in a field's scope."""
+
+    def ball(error: float, *doubles: complex) -> acb:
+        radius = arb(0, SAFETY * error)
+        return sum(map(acb, doubles), acb(radius, radius)) if np.isfinite([error, *doubles]).all() else acb("nan")
+
+    return np.asarray(np.frompyfunc(ball, 1 + len(parts), 1)(errors, *parts))
+
+
+def radii(balls: Numbers) -> Reals:
     """Infinite where there is no number."""
     sizes = np.frompyfunc(lambda ball: float(ball.rad()) if ball.is_finite() else np.inf, 1, 1)(balls)
     return np.asarray(sizes, float)
 
 
-IN_DOUBLES, IN_DOUBLE_DOUBLES = InDoubles(), InDoubleDoubles()
-# The steps of the rescue. The pentagon functions' values at their base point allow little more than 45 digits.
-PRECISIONS: tuple[Precision, ...] = (IN_DOUBLES, IN_DOUBLE_DOUBLES, InBalls(45, Balls(90)))
+def relative_radius(balls: Numbers) -> float:
+    """The largest radius, over the largest modulus."""
+    return float(radii(balls).max() / abs(balls.astype(complex)).max())

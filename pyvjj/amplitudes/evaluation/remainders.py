@@ -13,8 +13,9 @@ from flint import acb
 from numpy.typing import ArrayLike
 
 from pyvjj.amplitudes.evaluation.dressing import Scheme, in_scheme
-from pyvjj.amplitudes.evaluation.frames import Kinematics, Reals, kinematics_of
+from pyvjj.amplitudes.evaluation.frames import Kinematics, Numbers, Reals, kinematics_of
 from pyvjj.amplitudes.evaluation.given_points import (
+    SPARE_DIGITS,
     Scale,
     check_points,
     points_of,
@@ -23,8 +24,8 @@ from pyvjj.amplitudes.evaluation.given_points import (
     variable_faults,
 )
 from pyvjj.amplitudes.evaluation.pipeline import evaluate_partials
-from pyvjj.amplitudes.evaluation.precisions import IN_DOUBLES, InBalls, radii
-from pyvjj.amplitudes.evaluation.rescue import second_evaluation
+from pyvjj.amplitudes.evaluation.precisions import IN_DOUBLES, SAFETY, Precision, for_balls, radii
+from pyvjj.amplitudes.evaluation.replicas import likely_errors
 from pyvjj.amplitudes.evaluation.transcendentals import divergence_at, precision_of
 from pyvjj.amplitudes.infrared.schemes import DEFAULT_SUBTRACTION, changes_remainders
 from pyvjj.amplitudes.process.partial_amplitudes import Partial
@@ -36,12 +37,11 @@ from pyvjj.kinematics.fields import Balls, Doubles
 from pyvjj.kinematics.points import Points
 from pyvjj.parsers.input.text import FilePath
 from pyvjj.pentagons.system import BASE_DIGITS
-from pyvjj.support.double_double_arrays import Numbers
 
 GENERATING = tuple(Partial(amplitude) for amplitude in AMPLITUDES)
 
 _CHUNK = 512
-_SAFETY = 10.0  # times the difference of two evaluations, which may happen to be small
+_INPUT_ERROR = 2e-16  # relative: what a spinor has of the rounding of its momentum to doubles
 _FEWEST_DIGITS = 2  # that doubles must keep, or there is a warning
 
 
@@ -128,18 +128,19 @@ def evaluate_remainders(
     """The values and their errors, each [scale, point, amplitude, order], with a warning for what falls short."""
     check_points(points)
     precision = precision_of(points, request.digits)
+    in_balls = isinstance(points.field, Balls)
     shape = 1 + len(request.scheme.scale_factors), len(points), len(AMPLITUDES), len(ORDERS)
-    values = np.full(shape, acb("nan") if precision.has_radii else np.nan, points.field.dtype)
+    values = np.full(shape, acb("nan") if in_balls else np.nan, points.field.dtype)
     errors = np.full(shape, np.nan)
 
-    with precision.scope(), np.errstate(all="ignore"):
+    with points.field.scope(), np.errstate(all="ignore"):
         mu_squared = scales_squared(points, mu)
         faults = variable_faults(points, mu_squared)
         usable = np.setdiff1d(np.arange(len(points)), list(faults))
-        size = 1 if precision.has_radii else _CHUNK
+        size = 1 if in_balls else _CHUNK
         for start in range(0, len(usable), size):
             part = usable[start : start + size]
-            if isinstance(precision, InBalls):
+            if in_balls:
                 found = _in_balls(data, points[part], mu_squared[part], request, precision)
             else:
                 found = _in_doubles(data, points[part], mu_squared[part], request)
@@ -149,35 +150,41 @@ def evaluate_remainders(
             point = kinematics_of(points.spinors[[index]], mu_squared[[index]])
             pole = SingularPointError("a denominator of the rational coefficients, or a tree, is 0")
             faults[index] = divergence_at(point, precision) or pole
-            values[:, index], errors[:, index] = acb("nan") if precision.has_radii else np.nan, np.nan
+            values[:, index], errors[:, index] = acb("nan") if in_balls else np.nan, np.nan
         _report(faults, errors / _sizes(values, request), request.digits, is_single)
     return values, errors
 
 
 def _in_doubles(data: AmplitudeData, points: Points, mu_squared: Numbers, request: Request) -> tuple[Numbers, Reals]:
-    """The error comes from a second evaluation."""
-    terms = _polarised_terms(points, mu_squared, request)
-    first = sum(weight * evaluate_partials(data, GENERATING, each, IN_DOUBLES) for weight, each in terms)
-    second = sum(weight * second_evaluation(data, GENERATING, each, IN_DOUBLES) for weight, each in terms)
-    values, others = (_as_requested(each, points, mu_squared, request) for each in (first, second))
-    return values, _SAFETY * (np.abs(values - others) + np.finfo(float).eps * np.abs(values))
+    """Each replica takes the same last steps as the value."""
+    total, deviations = 0, 0
+    for term, (weight, each) in enumerate(_polarised_terms(points, mu_squared, request)):
+        found = evaluate_partials(data, GENERATING, each, IN_DOUBLES, input_error=_INPUT_ERROR)
+        total += weight * found.doubles
+        # The same replica of two terms has the same noise, which would cancel where their errors do not.
+        deviations += weight * np.roll(found.deviations, term, axis=-1)
+
+    values = _as_requested(total, points, mu_squared, request)
+    moved = [_as_requested(total + each, points, mu_squared, request) for each in np.moveaxis(deviations, -1, 0)]
+    errors = likely_errors(np.stack(moved, axis=-1) - values[..., None])
+    return values, SAFETY * (errors + np.finfo(float).eps * np.abs(values))
 
 
 def _in_balls(
-    data: AmplitudeData, point: Points, mu_squared: Numbers, request: Request, precision: InBalls
+    data: AmplitudeData, point: Points, mu_squared: Numbers, request: Request, precision: Precision
 ) -> tuple[Numbers, Reals]:
     """The pentagon functions' digits are raised until the result has enough, or they have no more."""
     terms = _polarised_terms(point, mu_squared, request)
-    digits = request.digits or precision.field.digits
+    digits = request.digits or precision.digits - SPARE_DIGITS
     while True:
-        total = sum(weight * evaluate_partials(data, GENERATING, each, precision) for weight, each in terms)
+        total = sum(weight * evaluate_partials(data, GENERATING, each, precision).balls() for weight, each in terms)
         values = _as_requested(total, point, mu_squared, request)
         errors = radii(values)
         missing = digits + 1 + np.log10(np.nanmax(errors / _sizes(values, request), initial=1e-300))
         if precision.digits >= BASE_DIGITS or (missing <= 0 and np.isfinite(errors).all()):
             return values, errors
         places = precision.digits + math.ceil(missing) + 2 if 0 < missing < digits else BASE_DIGITS
-        precision = replace(precision, digits=min(places, BASE_DIGITS))
+        precision = for_balls(min(places, BASE_DIGITS))
 
 
 def _polarised_terms(points: Points, mu_squared: Numbers, request: Request) -> list[tuple[float, Kinematics]]:

@@ -1,4 +1,4 @@
-"""The precision rescue (section 5.3 of the paper): evaluate twice, and again in more digits where the two disagree."""
+"""The precision rescue (section 5.3 of the paper): a point whose error is too large is evaluated in more digits."""
 
 from __future__ import annotations
 
@@ -8,22 +8,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.amplitudes.evaluation.frames import Kinematics, Reals
+from pyvjj.amplitudes.evaluation.frames import Complexes, Kinematics, Reals
 from pyvjj.amplitudes.evaluation.pipeline import evaluate_partials
-from pyvjj.amplitudes.evaluation.precisions import PRECISIONS, Precision, radii
-from pyvjj.amplitudes.infrared.anomalous_dimensions import evolve
+from pyvjj.amplitudes.evaluation.precisions import PRECISIONS, Precision
+from pyvjj.amplitudes.evaluation.replicas import REPLICAS
 from pyvjj.amplitudes.process.couplings import check_number
 from pyvjj.amplitudes.process.partial_amplitudes import Partial
 from pyvjj.ancillary.amplitude_data import AmplitudeData
 from pyvjj.errors import InputError
 from pyvjj.generating_set import ORDERS
-from pyvjj.support.double_double_arrays import Complexes, to_doubles
 
 DEFAULT_TOLERANCE = 1e-2  # the paper's δ
 MIN_TOLERANCE = 1e-13  # results are doubles, and their last sums are too
 MAX_TOLERANCE = 0.1  # two meaningless numbers often agree better than that
-_SCALE_RATIO = 1.5  # μ'/μ
-_GAIN_OF_BALLS = 1e24  # over double-doubles, at the most
+_LUCK = 1e3  # by which a precision may gain more than its digits promise
+_BELOW_DOUBLES = 1e-17
 
 Assessment = Callable[[Complexes, Complexes, NDArray[np.intp]], Reals]
 """The error at each of some points: from their partial remainders, the deviations of those, and their indices."""
@@ -31,15 +30,25 @@ Assessment = Callable[[Complexes, Complexes, NDArray[np.intp]], Reals]
 
 class Evaluation(NamedTuple):
     remainders: Complexes  # [point, partial, order]
-    deviations: Complexes  # of a second evaluation from these
+    deviations: Complexes  # [point, partial, order, replica]
     errors: Reals  # infinite where there is no number
-    precisions: NDArray[np.int64]  # indices into PRECISIONS
 
 
 def check_tolerance(tolerance: float) -> float:
     if not MIN_TOLERANCE <= check_number("the tolerance", tolerance) <= MAX_TOLERANCE:
         raise InputError(f"the tolerance must be from {MIN_TOLERANCE} to {MAX_TOLERANCE}, not {tolerance}")
     return float(tolerance)
+
+
+def is_worth_trying(precision: Precision, reached: Precision, noise: float, tolerance: float) -> bool:
+    """`noise` is the remainders' error over the trees, in the precision that has been reached.
+
+    Past double-doubles a point takes long. So a precision is skipped if it cannot make up for the digits that the
+    point loses, or if the error is only that of rounding the result to doubles.
+    """
+    if reached.parts == 1:
+        return precision.parts == 2
+    return _BELOW_DOUBLES < noise < _LUCK * tolerance * reached.tolerance / precision.tolerance
 
 
 @np.errstate(all="ignore")
@@ -56,56 +65,24 @@ def evaluate_with_rescue(
     shape = len(points), len(partials), len(ORDERS)
     best = Evaluation(
         remainders=np.full(shape, np.nan, complex),
-        deviations=np.full(shape, np.nan, complex),
+        deviations=np.full((*shape, REPLICAS - 1), np.nan, complex),
         errors=np.full(len(points), np.inf),
-        precisions=np.full(len(points), precisions[0]),
     )
+    reached: dict[int, tuple[Precision, float]] = {}  # with the noise, by the index of the point
     for level in precisions:
-        is_open = best.errors > tolerance
-        if PRECISIONS[level].has_radii and level != precisions[0]:
-            is_open &= _within_reach_of_balls(best, tolerance)
-        if not is_open.any():
-            break
+        precision = PRECISIONS[level]
+        chosen = np.flatnonzero(best.errors > tolerance)
+        if level != precisions[0]:
+            chosen = chosen[[is_worth_trying(precision, *reached[index], tolerance) for index in chosen]]
+        if not len(chosen):
+            continue
 
-        chosen = np.flatnonzero(is_open)
-        remainders, deviations = _with_deviations(data, partials, points[chosen], PRECISIONS[level])
-        errors = np.maximum(assess(remainders, deviations, chosen), np.finfo(float).eps)
+        found = evaluate_partials(data, partials, points[chosen], precision)
+        errors = assess(found.doubles, found.deviations, chosen)
+        noise = found.errors.max(axis=(1, 2)) / abs(found.doubles[..., 0]).max(axis=1)
+        reached |= {index: (precision, each) for index, each in zip(chosen.tolist(), noise, strict=True)}
 
-        found = np.isfinite(errors)
-        best.remainders[chosen[found]] = remainders[found]
-        best.deviations[chosen[found]] = deviations[found]
-        best.errors[chosen[found]] = errors[found]
-        best.precisions[chosen[found]] = level
+        is_number = np.isfinite(errors)
+        for stored, new in zip(best, (found.doubles, found.deviations, errors), strict=True):
+            stored[chosen[is_number]] = new[is_number]
     return best
-
-
-def second_evaluation(
-    data: AmplitudeData, partials: Sequence[Partial], points: Kinematics, precision: Precision
-) -> Complexes:
-    """The remainders in another frame, along other paths and at another scale, evolved back: as in eq. (5.4)."""
-    moved = points.with_scale_times(_SCALE_RATIO)
-    remainders = to_doubles(evaluate_partials(data, partials, moved, precision, variant=1))
-    for partons in {partial.amplitude.partons for partial in partials}:
-        members = [partial.amplitude.partons == partons for partial in partials]
-        remainders[:, members] = evolve(partons, remainders[:, members], -2 * np.log(_SCALE_RATIO))
-    return remainders
-
-
-def _with_deviations(
-    data: AmplitudeData, partials: Sequence[Partial], points: Kinematics, precision: Precision
-) -> tuple[Complexes, Complexes]:
-    """The remainders, rounded to doubles, and how far a second evaluation is from them."""
-    values = evaluate_partials(data, partials, points, precision)
-    first = to_doubles(values)
-    if not precision.has_radii:
-        return first, second_evaluation(data, partials, points, precision) - first
-    # A ball knows its own error. The phases keep two errors from cancelling in a sum.
-    phases = np.exp(1j * np.arange(len(partials)))[:, None]
-    return first, (radii(values) + abs(first) * np.finfo(float).eps) * phases
-
-
-def _within_reach_of_balls(found: Evaluation, tolerance: float) -> NDArray[np.bool_]:
-    """Balls take seconds, so they are spared the points that are singular, or lose more digits than they have."""
-    trees = abs(found.remainders[..., 0]).max(axis=1)
-    noise = abs(found.deviations).max(axis=(1, 2))
-    return np.asarray((found.precisions > 0) & (noise < _GAIN_OF_BALLS * tolerance * trees))

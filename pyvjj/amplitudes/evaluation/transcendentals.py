@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from flint import acb
 
-from pyvjj.amplitudes.evaluation.frames import Kinematics, SpinorPoints
+from pyvjj.amplitudes.evaluation.frames import Kinematics, Numbers, SpinorPoints
 from pyvjj.amplitudes.evaluation.given_points import (
     SPARE_DIGITS,
     Scale,
@@ -14,14 +14,16 @@ from pyvjj.amplitudes.evaluation.given_points import (
     scales_squared,
     variable_faults,
 )
-from pyvjj.amplitudes.evaluation.pipeline import PentagonValues, pentagon_values
-from pyvjj.amplitudes.evaluation.precisions import IN_DOUBLES, InBalls, Precision
+from pyvjj.amplitudes.evaluation.pipeline import Evaluated, machine_of
+from pyvjj.amplitudes.evaluation.precisions import IN_DOUBLES, Precision, for_balls
+from pyvjj.amplitudes.evaluation.symbols import Symbols, symbol_calls, symbol_names
 from pyvjj.errors import InputError, SingularPointError
 from pyvjj.generating_set import PARTON_LEGS
 from pyvjj.kinematics.fields import Balls
 from pyvjj.kinematics.points import Points
-from pyvjj.pentagons.system import ROOT_SYMBOLS, function_names
-from pyvjj.support.double_double_arrays import Numbers, to_doubles
+from pyvjj.pentagons.system import ROOT_SYMBOLS
+from pyvjj.support.native.kernel import Call
+from pyvjj.support.native.storage import unpack
 
 
 @np.errstate(all="ignore")
@@ -29,22 +31,26 @@ def symbol_values(names: Sequence[str], points: Points, mu: Scale) -> Numbers:
     """[point, name] for symbols of the monomials. Among several points, a singular one holds nan."""
     check_points(points)
     precision = precision_of(points)
-    with precision.scope():
+    known = (*symbol_names(), "str5")
+    for name in names:
+        if name not in known:
+            raise InputError(f"{name} is none of the pentagon functions and roots of the Vjj amplitudes")
+
+    with points.field.scope():
         mu_squared = scales_squared(points, mu)
         faults = variable_faults(points, mu_squared)
-        found = _pentagon_values(SpinorPoints(points.spinors, mu_squared), precision)
-        if len(points) == 1 and (fault := faults.get(0) or _divergence(found)):
-            raise fault
+        found = _symbols(SpinorPoints(points.spinors, mu_squared), precision, list(map(known.index, names)))
+        if len(points) == 1 and not np.isfinite(found.parts).all():
+            raise faults.get(0) or _divergence()
+        if len(points) == 1 and faults:
+            raise faults[0]
 
-        columns = dict(zip(function_names(), found.functions.T, strict=True))
-        columns |= {name: found.roots[:, root] * mu_squared for name, root in ROOT_SYMBOLS.items()}
-        columns |= {"re[3,1]": acb(3).zeta(), "str5": points.field.array(-found.parities)}
-        values = np.empty((len(points), len(names)), points.field.dtype)
-        for column, name in enumerate(names):
-            if name not in columns:
-                raise InputError(f"{name} is none of the pentagon functions and roots of the Vjj amplitudes")
-            values[:, column] = np.asarray(columns[name]).astype(values.dtype)
-        values[list(faults)] = acb("nan") if precision.has_radii else np.nan
+        values = found.balls() if isinstance(points.field, Balls) else found.doubles
+        roots = [column for column, name in enumerate(names) if name in ROOT_SYMBOLS]
+        values[:, roots] = 1 / values[:, roots]
+        if isinstance(points.field, Balls):  # it may be wanted to more digits than a kernel has
+            values[:, [name == "re[3,1]" for name in names]] = acb(3).zeta()
+        values[list(faults)] = acb("nan") if isinstance(points.field, Balls) else np.nan
         return values
 
 
@@ -54,20 +60,33 @@ def precision_of(points: Points, digits: int | None = None) -> Precision:
         return IN_DOUBLES
     wanted = digits or points.field.digits
     check_digits(wanted)
-    return InBalls(wanted + SPARE_DIGITS, points.field)
+    return for_balls(wanted + SPARE_DIGITS)
 
 
 def divergence_at(point: Kinematics, precision: Precision) -> SingularPointError | None:
     """The error to raise if the pentagon functions have no value at this one point."""
-    with precision.scope():
-        return _divergence(_pentagon_values(point, precision))
+    found = _symbols(point, precision, [symbol_names().index("F[1,1]")])
+    return None if np.isfinite(found.parts).all() else _divergence()
 
 
-def _pentagon_values(points: Kinematics, precision: Precision) -> PentagonValues:
-    return pentagon_values(points.frame(precision, 0), [PARTON_LEGS], precision)[PARTON_LEGS]
-
-
-def _divergence(found: PentagonValues) -> SingularPointError | None:
-    if np.isfinite(to_doubles(found.functions)).all():
-        return None
+def _divergence() -> SingularPointError:
     return SingularPointError("a pentagon function diverges at this point, or too near it to be integrated")
+
+
+def _symbols(points: Kinematics, precision: Precision, slots: list[int]) -> Evaluated:
+    """[point, slot], by the pipeline's own stages. The slot after those of `symbol_names` is str5."""
+    machine = machine_of(precision.parts, 0)
+    symbols = Symbols.allocate(precision.parts, products=1)
+    lifting = machine.lifting_call(is_real=not isinstance(points, SpinorPoints))
+    call = Call.chain([lifting, *symbol_calls(machine.frame, PARTON_LEGS, machine.integrator, symbols)])
+    is_inverse_root = np.isin(slots, [symbol_names().index(name) for name in ROOT_SYMBOLS])
+
+    found = np.empty((len(points), len(slots), *symbols.slots.array.shape[1:]))
+    for index in range(len(points)):
+        machine.run(call, precision.tolerance, machine.load(points, index))
+        symbols.slots.array[-1, 0, 0] = -symbols.parity.array[0]
+        found[index] = symbols.slots.array[slots]
+        found[index, is_inverse_root] *= machine.frame.unit.array[0] ** 2
+
+    replicas = unpack(np.moveaxis(found, -1, 2))  # [part, point, slot, replica]
+    return Evaluated(replicas[..., 0], (replicas[..., 1:] - replicas[..., :1]).sum(axis=0))

@@ -149,7 +149,7 @@ def convert(partons: Partons, subtraction: str, remainders: Inexact, logarithms:
     if remainders.dtype == object:
         exponents, coefficients = _factor_table(partons, subtraction, constants_like(remainders))
     else:
-        exponents, coefficients = _factor_table_in_doubles(partons, subtraction)
+        exponents, coefficients = factor_table_in_doubles(partons, subtraction)
 
     powers = [np.ones_like(logarithms)]
     for _ in range(exponents.max()):
@@ -176,7 +176,7 @@ def _term(number: fmpq, power: dict[str, int], constants: Constants) -> object:
 
 
 @functools.cache
-def _factor_table_in_doubles(partons: Partons, subtraction: str) -> tuple[NDArray[np.intp], Inexact]:
+def factor_table_in_doubles(partons: Partons, subtraction: str) -> tuple[NDArray[np.intp], Inexact]:
     exponents, coefficients = _factor_table(partons, subtraction, IN_DOUBLES)
     return exponents, coefficients.astype(complex)
 

@@ -7,13 +7,13 @@ other products of the current, which are its other polarisations:
     ε+ = [5|J|6⟩        ε- = -[6|J|5⟩        ε0 = [5|J|5⟩ - [6|J|6⟩
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pyvjj.errors import InputError
 from pyvjj.generating_set import LEPTON_LEGS
-from pyvjj.support.double_double_arrays import Numbers
 
 
 class Mixing(NamedTuple):
@@ -22,7 +22,7 @@ class Mixing(NamedTuple):
     weight: float
     matrix: tuple[tuple[int, int], tuple[int, int]]  # acts on (λ5, λ6), and has determinant 1
 
-    def mixed(self, spinors: Numbers) -> Numbers:
+    def mixed(self, spinors: NDArray[Any]) -> NDArray[Any]:
         """Of spinors [point, leg, λ or λ~, component]."""
         (a, b), (c, d) = self.matrix
         result = spinors.copy()

@@ -110,7 +110,9 @@ def study_stability(
 def _compare(job: Job, chunk: EventChunk) -> NDArray[np.void]:
     """The reference starts in double-doubles, at a scale of its own: so even a rescued result meets other integrals."""
     rows = evaluate_events(job, chunk).rows
-    exact = replace(job, tolerance=max(MIN_TOLERANCE, _REFERENCE_MARGIN * job.tolerance), precisions=(1, 2), detour=0.6)
+    exact = replace(
+        job, tolerance=max(MIN_TOLERANCE, _REFERENCE_MARGIN * job.tolerance), precisions=(1, 2, 3), detour=0.6
+    )
     reference = evaluate_events(exact, chunk).rows
     comparison = np.empty(len(rows), _COMPARISON)
     comparison["true_error"] = np.where(

@@ -10,7 +10,7 @@ import click
 from pyvjj.cli.common import data_option, emit, encode_number, example, format_number, json_option
 
 if TYPE_CHECKING:
-    from pyvjj.support.double_double_arrays import Numbers
+    from pyvjj.amplitudes.evaluation.frames import Numbers
 
 
 @click.command(

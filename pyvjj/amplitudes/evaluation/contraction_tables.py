@@ -1,0 +1,85 @@
+"""A generating amplitude's matrices and monomials as flat arrays, for `contraction`.
+
+The monomials are numbered *slots*: first the symbols, and then products of two earlier slots. A *sum* is one row of one
+matrix times the monomials. Those that are even in str5 and those that are odd make separate sums.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections import defaultdict
+from fractions import Fraction
+
+import numpy as np
+
+from pyvjj.amplitudes.evaluation.symbols import symbol_names
+from pyvjj.ancillary.amplitude_data import AmplitudeData
+from pyvjj.generating_set import ORDERS, GeneratingAmplitude
+from pyvjj.pentagons.system import check_monomial
+from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
+from pyvjj.support.native.storage import expansions
+
+STRIDE = 4  # the entries of a sum are padded to a multiple of this
+_MOST_PARTS = 4
+
+
+@functools.lru_cache(maxsize=32)
+def contraction_table(data: AmplitudeData, amplitude: GeneratingAmplitude) -> Arrays:
+    """
+    | array | content |
+    |---|---|
+    | products | the two slots that make each further one |
+    | first_sums | the first sum of each order's even part, and of its odd part |
+    | sums | the row of the basis, and the first entry |
+    | slots, coefficients | the entries |
+    """
+    key = content_key(data.key(amplitude.space.name), amplitude.name, symbol_names(), source_key(__name__))
+    return cached_arrays(
+        "contractions", key, lambda: _build(data, amplitude), f"reading the matrices of {amplitude.name}"
+    )
+
+
+class _Slots:
+    def __init__(self) -> None:
+        self.products: list[tuple[int, int]] = []
+        self._known: dict[tuple[int, ...], int] = {(): 0} | {(slot,): slot for slot in range(len(symbol_names()))}
+
+    def of_monomial(self, powers: dict[str, int]) -> int:
+        check_monomial(powers)
+        symbols = [name for name, exponent in powers.items() if name != "str5" for _ in range(abs(exponent))]
+        return self._of_product(tuple(sorted(map(symbol_names().index, symbols))))
+
+    def _of_product(self, factors: tuple[int, ...]) -> int:
+        if factors not in self._known:
+            self.products.append((self._of_product(factors[:-1]), factors[-1]))
+            self._known[factors] = len(symbol_names()) + len(self.products) - 1
+        return self._known[factors]
+
+
+def _build(data: AmplitudeData, amplitude: GeneratingAmplitude) -> Arrays:
+    monomials, slots = data.monomials(amplitude.space.name), _Slots()
+    slot_of = functools.cache(lambda column: slots.of_monomial(monomials[column].powers))
+    is_odd = [monomial.powers.get("str5", 0) % 2 == 1 for monomial in monomials]
+    # The parity is -str5, so an odd monomial changes its sign.
+    signs = [-monomial.sign if odd else monomial.sign for monomial, odd in zip(monomials, is_odd, strict=True)]
+
+    first_sums, sums = [], []
+    entries: list[tuple[int, int, Fraction]] = []  # slot, sign, coefficient
+    for order in ORDERS:
+        even_and_odd: list[dict[int, list[tuple[int, int, Fraction]]]] = [defaultdict(list), defaultdict(list)]
+        for row, column, value in data.matrix(amplitude.name, *order).entries():
+            even_and_odd[is_odd[column]][row].append((slot_of(column), signs[column], value))
+        for rows in even_and_odd:
+            first_sums.append(len(sums))
+            for row, of_row in rows.items():
+                sums.append((row, len(entries)))
+                entries += of_row + [(0, 1, Fraction(0))] * (-len(of_row) % STRIDE)
+
+    entry_slots, entry_signs, values = zip(*entries, strict=True)
+    return {
+        "products": np.array(slots.products, np.int32).reshape(-1, 2),
+        "first_sums": np.array([*first_sums, len(sums)], np.int32),
+        "sums": np.array([*sums, (0, len(entries))], np.int32),
+        "slots": np.array(entry_slots, np.int32),
+        "coefficients": expansions(values, _MOST_PARTS) * np.array(entry_signs)[:, None],
+    }

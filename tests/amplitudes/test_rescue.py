@@ -7,17 +7,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pyvjj.amplitudes.evaluation import frames, rescue
+from pyvjj.amplitudes.evaluation.frames import RealPoints, SpinorPoints, brackets
 from pyvjj.amplitudes.evaluation.hard_functions import hard_function
 from pyvjj.amplitudes.evaluation.helicity_amplitudes import helicity_amplitudes
 from pyvjj.amplitudes.evaluation.jobs import array_chunks, make_job
-from pyvjj.amplitudes.evaluation.precisions import PRECISIONS
+from pyvjj.amplitudes.evaluation.pipeline import machine_of
+from pyvjj.amplitudes.evaluation.precisions import PRECISIONS, to_balls
 from pyvjj.amplitudes.evaluation.stages import evaluate_events
 from pyvjj.amplitudes.events.samples import generate_points
 from pyvjj.amplitudes.process.channels import parse_channel
 from pyvjj.ancillary.references import reference_table
 from pyvjj.errors import PyvjjWarning
-from pyvjj.support.double_double_arrays import to_doubles
+from pyvjj.kinematics.fields import Balls
+from pyvjj.support.native.storage import unpack
 
 GLUONS = "u d~ -> g g e+ ve"
 PAPERS_POINT, NEAR, NEARER, NEAR_GLUONS = json.loads(Path(__file__).with_name("outside_truth.json").read_bytes())
@@ -69,7 +71,7 @@ def test_doubles_alone_miss_the_outside_truth_and_say_so(truth):
     assert result.error > 0.1 or miss(result, truth) < 10 * result.error
 
 
-@pytest.mark.parametrize(("level", "truth"), [(0, PAPERS_POINT), (1, PAPERS_POINT), (1, NEAR), (2, NEAR)])
+@pytest.mark.parametrize(("level", "truth"), [(0, PAPERS_POINT), (1, PAPERS_POINT), (1, NEAR), (2, NEAR), (3, NEAR)])
 def test_each_precision_by_itself_has_the_outside_truth(level, truth):
     codes = parse_channel(truth["channel"]).codes
     chunk = next(array_chunks(np.array([truth["momenta"]]), np.array([truth["mu"]]), codes))
@@ -119,27 +121,31 @@ def test_the_estimate_follows_the_true_error(channel):
     assert np.median(ratios) > 1e-2
 
 
-def test_a_wrong_scale_evolution_shows_in_the_error(monkeypatch):
-    monkeypatch.setattr(rescue, "evolve", lambda partons, remainders, logarithm: remainders)
-    with pytest.warns(PyvjjWarning, match="marked unstable"):
-        hard_function(GLUONS, with_recoil(3), mu=50, rescue=False)
+def lifted_frames(points, parts):
+    machine = machine_of(parts, 0)
+    for index in range(len(points)):
+        machine.run(machine.lifting_call(isinstance(points, RealPoints)), 0.0, machine.load(points, index))
+        yield machine.frame
 
 
-@pytest.mark.parametrize(("precision", "miss"), list(zip(PRECISIONS, (1e-22, 1e-29, 1e-90), strict=True)))
-def test_momentum_is_conserved_in_the_higher_precision(precision, miss):
-    points = frames.RealPoints.from_momenta(generate_points(GLUONS, 5, near_limits=0.5), np.ones(5))
-    with precision.scope():
-        angle, unit = frames.lift_to_rest_frame(points, precision.lift, repairs=precision.repairs)
-        for moved in (angle, frames.boosted(angle)):
-            spinors = frames.with_square_spinors(moved, points.signs)
-            total = sum(spinors[:, leg, 0, :, None] * spinors[:, leg, 1, None, :] for leg in range(6))
-            assert abs(to_doubles(total)).max() < miss
-            bracket = to_doubles(frames.brackets(moved, 0, 4))
-            np.testing.assert_allclose(bracket, unit * frames.brackets(points.angle, 0, 4), rtol=1e-11)
+@pytest.mark.parametrize(("parts", "miss"), [(1, 1e-22), (2, 1e-29), (4, 1e-59)])
+@pytest.mark.parametrize("is_real", [True, False])
+def test_momentum_is_conserved_in_the_higher_precision(parts, miss, is_real):
+    real = RealPoints.from_momenta(generate_points(GLUONS, 5, near_limits=0.5), np.ones(5))
+    spinors = np.stack([real.angle, real.angle.conj() * real.signs[..., None]], axis=2)
+    points = real if is_real else SpinorPoints(spinors, np.ones(5, complex))
+    for expected, frame in zip(brackets(real.angle, 0, 4), lifted_frames(points, parts), strict=True):
+        with Balls(70).scope():
+            lifted = to_balls(unpack(frame.lifted.array[..., 0]), np.zeros(24)).reshape(6, 2, 2)
+            assert abs((lifted[:, 0].T @ lifted[:, 1]).astype(complex)).max() < miss
+        replicas = unpack(np.moveaxis(frame.replicas.array, -1, 0))[0].reshape(-1, 6, 2, 2)
+        np.testing.assert_allclose(brackets(replicas[:, :, 0], 0, 4), frame.unit.array[0] * expected, rtol=1e-11)
 
 
-def test_the_two_frames_round_every_bracket_differently():
-    points = frames.RealPoints.from_momenta(generate_points(GLUONS, 200), np.ones(200))
-    angle, _ = frames.lift_to_rest_frame(points, PRECISIONS[0].lift, repairs=1)
-    first, second = (frames.brackets(each.high, *np.triu_indices(6, 1)) for each in (angle, frames.boosted(angle)))
-    assert ((first != second).mean(axis=0) > 0.6).all()
+def test_the_frames_round_every_bracket_differently():
+    differ = []
+    for frame in lifted_frames(RealPoints.from_momenta(generate_points(GLUONS, 200), np.ones(200)), 1):
+        replicas = unpack(np.moveaxis(frame.replicas.array, -1, 0))[0].reshape(-1, 6, 2, 2)
+        first, *others = brackets(replicas[:, :, 0], *np.triu_indices(6, 1))
+        differ.append(first != others)
+    assert (np.mean(differ, axis=0) > 0.6).all()

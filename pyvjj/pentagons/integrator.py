@@ -97,8 +97,7 @@ def _integrate(
     with when(usable.value.equals(ROOTS) & ~is_known):
         request.missing_region[0] = region.value
     with when(usable.value.equals(ROOTS) & is_known):
-        # The base values were rounded once, and that is worth a third of the roundings on a path.
-        rounding = request.input_error[0].at_least(max(ROUNDING[work.parts], 10.0**-BASE_DIGITS / 3))
+        rounding = request.input_error[0].at_least(max(ROUNDING[work.parts], 10.0**-BASE_DIGITS))
         origin = _nearest_start(tables, entry, variables)
         error.value = carry(tables, work, origin, request.tolerance[0], rounding, errors)
 

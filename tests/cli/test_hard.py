@@ -264,8 +264,13 @@ def test_stability(cli, tmp_path):
 
 
 def test_stability_fails_if_the_estimate_is_blind(cli, monkeypatch):
-    from pyvjj.amplitudes.evaluation.colour_sum import ColourSum
+    from pyvjj.amplitudes.evaluation.stages import _Evaluator
 
-    monkeypatch.setattr(ColourSum, "error", lambda self, amplitudes, _: np.zeros(amplitudes.shape[1]))
+    def blind(self, precision, original=_Evaluator._squares):
+        squares = original(self, precision)
+        squares.errors.array[:] = 0
+        return squares
+
+    monkeypatch.setattr(_Evaluator, "_squares", blind)
     run = cli("stability", CHEAP, "--count", 20, "--near-limits", 1, "--tolerance", 1e-12, status=1)
     assert "unflagged beyond ten tolerances: 0" not in run.stdout

@@ -24,8 +24,12 @@ from pyvjj.support.native.values import Condition, Float, Floats, Ints
 
 _INCOMING = 2
 _LARGEST = 1e100  # of an energy; its inverse is the smallest
-# A relative miss of the mass shell or of conservation that needs no repair: lifting the point removes it.
-_NEGLIGIBLE = 1e-11
+_COLLINEAR = 1e-14  # an angle that may be exactly 0
+
+# The relative miss of the mass shell or of conservation up to which an event is accepted. Lifting it removes that.
+SETTLED = 1e-14  # `repair_momenta` would not touch it
+NEGLIGIBLE = 1e-11  # below what `repair_momenta` takes for the rounding of any momenta
+SCREENED = math.inf
 
 
 class EventInput(NamedTuple):
@@ -33,7 +37,7 @@ class EventInput(NamedTuple):
 
     momenta: Floats
     mu: Floats  # it is replaced by the scale that was used, or by nan if the event was left
-    is_screened: Ints  # then the momenta are trusted, and mu is final
+    allowed_miss: Floats  # SETTLED, NEGLIGIBLE or SCREENED
     legs: Ints  # which of the event's legs each leg of the point is
     scale_terms: Floats  # [i, j]: the weight of s_ij in μ², and on the diagonal that of the leg's pT in μ
     has_scale_rule: Ints
@@ -45,7 +49,7 @@ class EventInput(NamedTuple):
         return EventInput(
             momenta=Floats.zeros(COUNT, 4),
             mu=Floats.zeros(1),
-            is_screened=Ints.table(np.zeros(1, np.int64)),
+            allowed_miss=Floats.zeros(1),
             legs=Ints.table(np.array(legs)),
             scale_terms=Floats.table(terms[np.ix_(legs, legs)]),
             has_scale_rule=Ints.table(np.array([int(rule is not None)])),
@@ -66,7 +70,7 @@ def _scale_terms(rule: ScaleRule, codes: Sequence[int]) -> np.ndarray:
     return terms
 
 
-def _is_physical(momenta: Floats) -> Condition:
+def _is_physical(momenta: Floats, allowed_miss: Float) -> Condition:
     """On shell, conserved, and with the first two legs incoming. A nan fails."""
     is_good, largest = Variable(Float.of(0.0) < 1.0), Variable(Float.of(0.0))
     totals = Variable([Float.of(0.0)] * 4)
@@ -74,11 +78,11 @@ def _is_physical(momenta: Floats) -> Condition:
         energy, px, py, pz = components = [momenta[leg, component] for component in range(4)]
         size = energy * (leg < _INCOMING).select(-1.0, 1.0)
         mass_squared = energy * energy - px * px - py * py - pz * pz
-        is_good.value &= (size > 1 / _LARGEST) & (size < _LARGEST) & (abs(mass_squared) <= _NEGLIGIBLE * size * size)
+        is_good.value &= (size > 1 / _LARGEST) & (size < _LARGEST) & (abs(mass_squared) <= allowed_miss * size * size)
         largest.value = largest.value.at_least(size)
         totals.value = [total + component for total, component in zip(totals.value, components, strict=True)]
     for total in totals.value:
-        is_good.value &= abs(total) <= _NEGLIGIBLE * largest.value
+        is_good.value &= abs(total) <= allowed_miss * largest.value
     return is_good.value
 
 
@@ -105,7 +109,7 @@ def _scale_by_rule(event: EventInput, angle: Complexes, signs: Floats) -> tuple[
         for j in loop(i):
             bracket = angle[2 * i] * angle[2 * j + 1] - angle[2 * i + 1] * angle[2 * j]
             squared.value += event.scale_terms[i, j] * signs[i] * signs[j] * bracket.overlap(bracket)
-            are_apart.value &= bracket.size() > _NEGLIGIBLE * (angle[2 * i].size() * angle[2 * j + 1].size())
+            are_apart.value &= bracket.size() > _COLLINEAR * (angle[2 * i].size() * angle[2 * j + 1].size())
     return linear.value + abs(squared.value).sqrt(), are_apart.value
 
 
@@ -116,10 +120,10 @@ def _read_event(event: EventInput, point: RealPoint, signs: Floats) -> None:
         signs[leg] = momentum[0].sign()
 
     by_rule, are_apart = _scale_by_rule(event, point.angle, signs)
-    is_screened = event.is_screened[0].equals(1)
-    mu = (event.has_scale_rule[0].equals(1) & ~is_screened).select(by_rule, event.mu[0])
-    is_good = is_screened | (_is_physical(event.momenta) & are_apart & (mu > 0.0) & (mu < math.inf))
-    event.mu[0] = is_good.select(mu, math.nan)
+    is_screened = event.allowed_miss[0].equals(SCREENED)
+    mu = event.has_scale_rule[0].equals(1).select(by_rule, event.mu[0])
+    is_plain = _is_physical(event.momenta, event.allowed_miss[0]) & are_apart & (mu > 0.0) & (mu < math.inf)
+    event.mu[0] = (is_screened | is_plain).select(mu, math.nan)
     point.mu[0] = event.mu[0] * event.detour[0]
 
 

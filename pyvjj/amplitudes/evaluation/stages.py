@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.amplitudes.evaluation.colour_sum import checked_channel, colour_sum_of
-from pyvjj.amplitudes.evaluation.event_input import EventInput, input_call
+from pyvjj.amplitudes.evaluation.event_input import NEGLIGIBLE, SCREENED, SETTLED, EventInput, input_call
 from pyvjj.amplitudes.evaluation.frames import Reals
 from pyvjj.amplitudes.evaluation.jobs import Job
 from pyvjj.amplitudes.evaluation.pipeline import machine_of, pipeline_of
@@ -43,6 +43,8 @@ def evaluate_events(job: Job, chunk: EventChunk, data: AmplitudeData | None = No
     rows = _blank_record(len(job.scale_factors)).repeat(len(chunk.mu))
     problems = dict(chunk.problems)
 
+    # Many events share the cost of a repair. For one by itself, that would be more than its evaluation.
+    allowed_miss = NEGLIGIBLE if len(rows) == 1 else SETTLED
     doubtful = []
     for index, codes in enumerate(chunk.codes.tolist()):
         evaluator = _evaluator_of(job, data, tuple(codes))
@@ -50,7 +52,9 @@ def evaluate_events(job: Job, chunk: EventChunk, data: AmplitudeData | None = No
             problems.setdefault(index, describe(chunk.first + index, evaluator))
             continue
         rows["channel"][index] = codes
-        if index not in problems and not evaluator.fill(rows[index], chunk.momenta[index], chunk.mu[index]):
+        if index not in problems and not evaluator.fill(
+            rows[index], chunk.momenta[index], chunk.mu[index], allowed_miss
+        ):
             doubtful.append(index)
 
     if doubtful:
@@ -63,11 +67,11 @@ def _evaluate_doubtful(
 ) -> dict[int, str]:
     """Repair and screen the events that the first stage has left. Returns the problems of the bad ones."""
     repaired = chunk_of(chunk.first, chunk.momenta, chunk.mu, chunk.codes)
-    points, problems = screen(repaired, job.scale_rule)
+    _, problems = screen(repaired, job.scale_rule)
     for index in indices:
         evaluator = _evaluator_of(job, data, tuple(chunk.codes[index].tolist()))
         if index not in problems and not isinstance(evaluator, str):
-            evaluator.fill(rows[index], repaired.momenta[index], points.mu[index], is_screened=True)
+            evaluator.fill(rows[index], repaired.momenta[index], chunk.mu[index], SCREENED)
     return {index: problems[index] for index in indices if index in problems}
 
 
@@ -86,10 +90,10 @@ class _Evaluator:
         self._event = EventInput.allocate(codes, legs, job.scale_rule, job.detour)
         self._ways: dict[Precision, tuple[functools.partial[None], Squares]] = {}
 
-    def fill(self, record: np.void, momenta: Reals, mu: float, *, is_screened: bool = False) -> bool:
+    def fill(self, record: np.void, momenta: Reals, mu: float, allowed_miss: float) -> bool:
         """Write an event's result into its record, unless the event must first be repaired or screened."""
         event, tolerance = self._event, self._job.tolerance
-        event.momenta.array[:], event.mu.array[0], event.is_screened.array[0] = momenta, mu, is_screened
+        event.momenta.array[:], event.mu.array[0], event.allowed_miss.array[0] = momenta, mu, allowed_miss
 
         first, *others = (PRECISIONS[level] for level in self._job.precisions)
         reached, best = first, self._squares(first)

@@ -4,9 +4,9 @@ import doctest
 import shutil
 from pathlib import Path
 
-import pytest
-
-from pyvjj.ancillary.locate import Locator
+from pyvjj.ancillary import locate
+from pyvjj.ancillary.amplitude_data import amplitude_data
+from pyvjj.ancillary.published import PublishedData
 
 ROOT = Path(__file__).resolve().parent.parent
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -19,12 +19,12 @@ def enter_scratch_folder(tmp_path, monkeypatch):
 
 def hide_published_files(monkeypatch):
     """Examples must run for a user who has a plain install and no network."""
-
-    def find(*arguments):
-        pytest.fail("this example needs the published files, and does not name them")
-
-    if (ROOT / "ancillary" / "amplitudes").is_dir():
-        monkeypatch.setattr(Locator, "find", find)
+    if isinstance(amplitude_data(), PublishedData):
+        return
+    monkeypatch.delenv("PYVJJ_DATA", raising=False)
+    monkeypatch.setattr(locate, "_beside_checkout", list)
+    monkeypatch.setattr(locate, "_in_wheel", list)
+    monkeypatch.setattr(locate, "download_folder", lambda: Path("no download"))
 
 
 def failures_of(test):

@@ -101,7 +101,8 @@ def test_a_tutorial_shows_its_results(page):
 def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
     targets = re.findall(r"\]\(((?!https?:)[\w./-]+\.\w+)[)#]", page.read_text("utf-8"))
     assert not [target for target in targets if not (page.parent / target).exists()]
-    assert page in (README, ROOT / "docs" / "index.md") or f"(docs/{page_name(page)})" in README.read_text("utf-8")
+    is_listed = f"(docs/{page_name(page)})" in README.read_text("utf-8")
+    assert is_listed or page_name(page) in ("README.md", "index.md")
 
 
 @pytest.mark.parametrize("path", [path[1:] for path, _ in commands()], ids=" ".join)

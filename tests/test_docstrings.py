@@ -48,7 +48,7 @@ def test_the_examples_of_a_module_give_what_they_show(path, tmp_path, monkeypatc
 
 def test_each_public_name_has_an_example_of_its_own():
     lacking = [name for name in pyvjj.__all__ if ">>> " not in (getattr(pyvjj, name).__doc__ or "")]
-    assert not lacking
+    assert not lacking, " ".join(lacking)
 
 
 def test_each_public_method_and_property_has_a_docstring():
@@ -61,7 +61,7 @@ def test_each_public_method_and_property_has_a_docstring():
         and (inspect.isfunction(member) or inspect.ismethod(member) or isinstance(member, property))
         and not inspect.getdoc(member)
     ]
-    assert not lacking
+    assert not lacking, " ".join(lacking)
 
 
 def test_a_wrong_result_and_a_missing_import_are_seen():

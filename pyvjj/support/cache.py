@@ -7,8 +7,7 @@ import importlib.util
 import io
 import os
 import threading
-from collections.abc import Callable, Iterator
-from contextvars import ContextVar
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -18,13 +17,13 @@ from numpy.typing import NDArray
 
 from pyvjj.errors import InputError
 from pyvjj.support.files import write_bytes
+from pyvjj.support.preparation import announce
 
 Arrays = dict[str, NDArray[Any]]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _HEADER = b"pyvjj-cache 1\n"
 _DIGEST_SIZE = 32
-_listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
 
 
 def cache_folder() -> Path:
@@ -59,16 +58,6 @@ def source_key(*names: str) -> str:
     return content_key(*(file.read_bytes() for file in files))
 
 
-@contextlib.contextmanager
-def announcing(listener: Callable[[str], None]) -> Iterator[None]:
-    """Inside the block, tell the listener of each slow step that fills the cache, as the step begins."""
-    token = _listener.set(listener)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
-
-
 def cached_arrays(kind: str, key: str, build: Callable[[], Arrays], step: str = "") -> Arrays:
     """The stored arrays, or those that `build` makes. A damaged entry is rebuilt; an unwritable one is skipped.
 
@@ -77,8 +66,7 @@ def cached_arrays(kind: str, key: str, build: Callable[[], Arrays], step: str = 
     path = cache_folder() / kind / key
     arrays = _load(path, key)
     if arrays is None:
-        if step and (listener := _listener.get()):
-            listener(step)
+        announce(step)
         arrays = build()
         buffer = io.BytesIO()
         np.savez(buffer, **arrays)  # type: ignore[arg-type]

@@ -59,12 +59,6 @@ class PublishedData:
             self._folders[space, part] = self._locator.find(space, part)
         return self._folders[space, part]
 
-    def require_all(self) -> None:
-        """Before long work that would only then miss a file."""
-        for space in SPACES:
-            for part in PARTS:
-                self.folder(space, part)
-
     def key(self, space: str, part: Part | None = None) -> str:
         """A hash of the files' content, for caches: of the whole space, or of one part."""
         if part is None:
@@ -112,7 +106,8 @@ class PublishedData:
         """A row for each function of the basis and a column for each monomial, the trees' too."""
         if amplitude not in SPACE_OF or (loops, nf_power) not in ORDERS:
             raise InputError(f"no matrix is published for {amplitude!r} at {loops} loops and Nf^{nf_power}")
-        space, name = SPACE_OF[amplitude], f"{amplitude}_{loops}L_Nf{nf_power}" if loops else f"{amplitude}_tree"
+        space = SPACE_OF[amplitude]
+        name = f"{amplitude}_{loops}L_Nf{nf_power}" if loops else f"{amplitude}_tree"
         if name not in self._matrices:
             path = self.folder(space, "matrices") / name
             with _as_damage():

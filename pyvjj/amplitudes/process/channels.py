@@ -9,7 +9,7 @@ from functools import cached_property
 from numbers import Integral
 
 from pyvjj.errors import InputError
-from pyvjj.generating_set import GLUONS, QUARKS, Partons
+from pyvjj.generating_set import GLUONS, LEGS, QUARKS, Partons
 
 GLUON = 21
 _QUARKS = {"d": 1, "u": 2, "s": 3, "c": 4, "b": 5}
@@ -17,11 +17,14 @@ _CHARGED_LEPTONS = {"e": 11, "mu": 13, "ta": 15}
 _NEUTRINOS = {"ve": 12, "vm": 14, "vt": 16}
 _CODES = {
     "g": GLUON,
-    **{name + bar: sign * code for name, code in (_QUARKS | _NEUTRINOS).items() for bar, sign in (("", 1), ("~", -1))},
-    **{name + mark: sign * code for name, code in _CHARGED_LEPTONS.items() for mark, sign in (("-", 1), ("+", -1))},
+    **(_QUARKS | _NEUTRINOS),
+    **{name + "~": -code for name, code in (_QUARKS | _NEUTRINOS).items()},
+    **{name + "-": code for name, code in _CHARGED_LEPTONS.items()},
+    **{name + "+": -code for name, code in _CHARGED_LEPTONS.items()},
 }
 _NAMES = {code: name for name, code in _CODES.items()}
 _ALIASES = {"tau-": "ta-", "tau+": "ta+", "vmu": "vm", "vmu~": "vm~", "vtau": "vt", "vtau~": "vt~"}
+_BEAMS = 2  # the first particles of a channel come in
 _EXAMPLE = '"u g -> g d e+ ve"'
 
 Line = tuple[int, int]
@@ -35,6 +38,10 @@ def charge_in_thirds(code: int) -> int:
     even = abs(code) % 2 == 0
     charge = (2 if even else -1) if abs(code) < 10 else (0 if even else -3)
     return charge if code > 0 else -charge
+
+
+def _antiparticle(code: int) -> int:
+    return code if code == GLUON else -code
 
 
 def name_of(code: int) -> str:
@@ -55,12 +62,13 @@ class Channel:
     @cached_property
     def outgoing(self) -> tuple[int, ...]:
         """The codes with the first two particles crossed to the final state."""
-        return tuple(-code if leg < 2 and code != GLUON else code for leg, code in enumerate(self.codes))
+        beams, final = self.codes[:_BEAMS], self.codes[_BEAMS:]
+        return (*map(_antiparticle, beams), *final)
 
     def standard_crossing(self) -> tuple[Channel, list[int]]:
         """The crossing whose outgoing codes ascend, and which of this channel's legs each of its legs is."""
-        legs = sorted(range(6), key=self.outgoing.__getitem__)
-        return Channel(Channel(tuple(self.outgoing[leg] for leg in legs)).outgoing), legs
+        legs = sorted(LEGS, key=self.outgoing.__getitem__)
+        return channel_with_outgoing([self.outgoing[leg] for leg in legs]), legs
 
     @property
     def gluons(self) -> list[int]:
@@ -100,11 +108,19 @@ class Channel:
         for order in orders:
             lines = tuple(zip(antiquarks, order, strict=True))
             choices = dict.fromkeys((lines, lines[::-1]))
-            pairings.append([c for c in choices if self.can_emit(c[0]) and all(map(self.keeps_flavour, c[1:]))])
+            pairings.append([choice for choice in choices if self._is_allowed(*choice)])
         return [pairing for pairing in pairings if pairing]
+
+    def _is_allowed(self, emitting: Line, *others: Line) -> bool:
+        return self.can_emit(emitting) and all(map(self.keeps_flavour, others))
 
     def _positions(self, lowest: int, highest: int) -> list[int]:
         return [leg for leg, code in enumerate(self.outgoing) if lowest <= code <= highest]
+
+
+def channel_with_outgoing(codes: Iterable[int]) -> Channel:
+    """The channel whose particles have these codes once all of them count as outgoing."""
+    return Channel(Channel(tuple(codes)).outgoing)  # crossing twice changes nothing
 
 
 def parse_channel(channel: str | Iterable[int]) -> Channel:
@@ -124,7 +140,8 @@ def parse_channel(channel: str | Iterable[int]) -> Channel:
 
 
 def _split(text: str) -> list[str]:
-    sides = [re.findall(r"[^\s,\[\]()]+", side) for side in re.split(r"->|→|=>|>", text.replace("\u2212", "-"))]
+    halves = re.split(r"->|→|=>|>", text.replace("\u2212", "-"))
+    sides = [re.findall(r"[^\s,\[\]()]+", half) for half in halves]
     if len(sides) > 2:
         raise InputError(f"a channel has one arrow, as in {_EXAMPLE}")
     if len(sides) == 2 and len(sides[0]) != 2:
@@ -136,7 +153,8 @@ def _code_of(particle: object) -> int:
     code = None
     if isinstance(particle, str):
         name = particle.lower()
-        code = int(name) if re.fullmatch(r"[+-]?[0-9]{1,9}", name) else _CODES.get(_ALIASES.get(name, name))
+        is_number = re.fullmatch(r"[+-]?[0-9]{1,9}", name)
+        code = int(name) if is_number else _CODES.get(_ALIASES.get(name, name))
     elif isinstance(particle, Integral):
         code = int(particle)
     if code is None or code not in _NAMES:
@@ -184,7 +202,7 @@ _DECAYS = "u u~ g g, d d~ g g, u u~ d d~, u u~ c c~, d d~ s s~, u u~ u u~, d d~ 
 
 def charge_conjugate(channel: Channel) -> Channel:
     """The channel of the antiparticles."""
-    return Channel(tuple(code if code == GLUON else -code for code in channel.codes))
+    return Channel(tuple(map(_antiparticle, channel.codes)))
 
 
 def channel_families() -> dict[str, list[Channel]]:

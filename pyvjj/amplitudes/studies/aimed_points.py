@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.amplitudes.evaluation.frames import Reals
-from pyvjj.amplitudes.process.channels import Channel
+from pyvjj.amplitudes.process.channels import Channel, channel_with_outgoing
 from pyvjj.ancillary.denominators import denominator_factors
 from pyvjj.engine.compiler import compile_trees
 from pyvjj.engine.evaluate import evaluate
@@ -46,8 +46,7 @@ class Aim(NamedTuple):
     def as_events(self, outgoing: Sequence[int]) -> tuple[Channel, Reals]:
         """The crossing of the process with these outgoing codes, and the momenta in its order."""
         legs = [*self.incoming, *(leg for leg in LEGS if leg not in self.incoming)]
-        crossed = Channel(tuple(outgoing[leg] for leg in legs)).outgoing
-        return Channel(crossed), self.momenta[:, legs]
+        return channel_with_outgoing(outgoing[leg] for leg in legs), self.momenta[:, legs]
 
 
 def targets() -> list[Tree]:

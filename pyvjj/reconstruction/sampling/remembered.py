@@ -54,7 +54,7 @@ class Combination:
     """The black box of one rational combination of the components."""
 
     def __init__(self, box: RememberedBox, coefficients: Sequence[Fraction]) -> None:
-        self._box, self._used = box, np.flatnonzero(coefficients)
+        self._box, self._used = box, [index for index, number in enumerate(coefficients) if number]
         self._coefficients = [coefficients[index] for index in self._used]
 
     def __call__(self, points: Points) -> Residues:

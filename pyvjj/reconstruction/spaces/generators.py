@@ -120,7 +120,9 @@ def _symmetrised(coefficients: Fractions, options: Sequence[Relabelling], images
     prime = DEFAULT_PRIME
     for image in options:
         own, moved = reduce_fractions(coefficients, prime), images.coordinates(coefficients, image, prime)
-        for sign in (1, -1) if moved is not None else ():
+        if moved is None:
+            continue
+        for sign in (1, -1):
             difference = (own - sign * moved) % prime
             if difference.any() and difference in span:
                 exact = lift(lambda prime: images.coordinates(coefficients, image, prime))  # noqa: B023

@@ -136,7 +136,7 @@ class Target:
         """The indices of those that are not zero, and not a multiple of a cheaper one."""
         order = np.argsort(costs, kind="stable")
         directions, first = np.unique(self._directions(candidates)[order], return_index=True)
-        return order[first[directions != 0]]
+        return np.asarray(order[first[directions != 0]])
 
     def _directions(self, candidates: Candidates) -> Residues:
         """The ratio of the values at two points, which multiples of each other share."""

@@ -72,7 +72,7 @@ def random_lines(alphabet: Alphabet, prime: int, seed: int, batch: int) -> Lines
     """The batches grow, so that a small fit takes few samples and a large one few calls."""
     random, count = np.random.default_rng([seed, prime, 1, batch]), min(8 << max(batch - 1, 0), 256)
     origins = Points.random(count, legs=alphabet.legs, field=FiniteField(prime), seed=random)
-    ends = [Slice(origin, seed=int(random.integers(2**62))).at(np.ones(1)).spinors[0] for origin in origins]
+    ends = [Slice(origin, seed=int(random.integers(2**62))).at(np.ones(1, int)).spinors[0] for origin in origins]
     return Lines(alphabet, prime, origins.spinors, (np.array(ends) - origins.spinors) % prime)
 
 

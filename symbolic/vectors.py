@@ -15,6 +15,7 @@ import symengine
 from pyvjj.errors import InputError, LimitError
 from pyvjj.support.limits import MAX_CHAIN_LENGTH, MAX_VECTOR_TERMS
 from pyvjj.symbolic.atoms import Momentum, Tree, angle, chain, is_massive, mandelstam, square, trace5
+from pyvjj.symbolic.fold import terms_of
 from pyvjj.symbolic.functions import sqrt, with_roots_reduced
 
 _LONGEST_MASSIVE_TRACE = 10
@@ -160,7 +161,7 @@ def trace(vectors: Sequence[Vector]) -> Tree:
     if len(vectors) % 2:
         return symengine.Integer(0)
     if _needs_dot_products(vectors):
-        return 4 * _pairings(tuple(vectors))
+        return _tidied([4 * term for term in terms_of(_pairings(tuple(vectors)))])
     return _tidied([chiral_trace(vectors, True), chiral_trace(vectors, False)])
 
 

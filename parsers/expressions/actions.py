@@ -141,6 +141,9 @@ class Actions:
         """The argument's text runs from `start` to `end`."""
         name = calls.function_name(head)
         self._has_roots |= name == "sqrt"
+        is_in_braces = re.compile(r"\{(?!\s*+[(\[])").match(self.text, start)
+        if name != "sqrt" and is_in_braces and self.text.startswith("^", end):
+            raise InputError("is this a power of the function, or of its argument? Use parentheses")
         if name == "log" and self.stripped.is_mathematica:
             return (
                 -functions.log(1 / argument) if argument.is_Rational and argument < 0 else calls.applied(name, argument)
@@ -192,6 +195,10 @@ class Actions:
             if not is_number or (self.text[step.position] == "π" and before[-1].isdigit()):
                 raise InputError("is this factor above or below the '/'? Use parentheses")
 
+    def exchange(self, line: re.Match[str]) -> Rule:
+        pairs = [pair.split("↔") for pair in line[0][1:-1].split(",")]
+        return Rule.exchange([(self.atoms.leg(one), self.atoms.leg(other)) for one, other in pairs], line.start())
+
     def sum(self, items: Sequence[str | Rule | Tree], position: int) -> Tree:
         """Of signs, terms and symmetry lines. A line acts on the block of terms since the last line."""
         done: list[Tree] = []
@@ -205,6 +212,8 @@ class Actions:
                 block_start = item.position
                 with self.at(item.position):
                     self._repeat(block_length)
+                    if item.is_exchange and (done or len(block) > 1):
+                        raise InputError("does this exchange act on the last term, or on all? Put those in parentheses")
                     images = item.images(block, bool(self._bold or self._legs.massive))
                 done += images if sign > 0 else [-image for image in images]
             else:

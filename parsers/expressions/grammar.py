@@ -18,7 +18,7 @@ from pyvjj.parsers.expressions.edits import EditedText
 from pyvjj.parsers.expressions.labels import unknown_macro
 from pyvjj.parsers.expressions.markup import strip_markup
 from pyvjj.parsers.expressions.products import POWER, PlainTerm
-from pyvjj.parsers.expressions.rules import RULE, Rule
+from pyvjj.parsers.expressions.rules import EXCHANGE, RULE, Rule
 from pyvjj.parsers.input.text import clean_text, quote
 from pyvjj.support.interpreter_state import rare_garbage_collection, room_to_recurse
 from pyvjj.support.limits import MAX_NESTING, MAX_TEXT_BYTES
@@ -115,9 +115,12 @@ class _Grammar:
         self._is_tex, self._is_mathematica, self._is_fortran = is_tex, is_mathematica, is_fortran
         self._total = pp.Forward()
         term = self._term()
-        self._total <<= self._sum(term, term)
+        exchange = self._on(pp.Regex(EXCHANGE, as_match=True), lambda tokens, _: self._do.exchange(tokens[0]))
+        self._total <<= self._sum(term, (exchange | term).set_name(_A_FACTOR))
         rule = self._on(pp.Regex(RULE, as_match=True), lambda tokens, _: Rule.read(tokens[0]))
-        self._statements = self._statements_of(self._sum(term, (rule | term).set_name(_A_FACTOR))).parse_with_tabs()
+        self._statements = self._statements_of(
+            self._sum(term, (rule | exchange | term).set_name(_A_FACTOR))
+        ).parse_with_tabs()
 
     def read(self, actions: Actions) -> list[Tree]:
         self._do, page = actions, actions.page

@@ -39,6 +39,7 @@ class _LineEnds:
         self._page, self._text = page, page.text
         self._is_tex, self._is_mathematica = is_tex, is_mathematica
         self._has_left_side = False  # the expression so far
+        self._has_gather = is_tex and bool(re.search(r"\\begin\{gather\*?\}", page.original))  # a formula a row
         self._ends_at = -1  # the semicolon up to which a statement is known to run
 
     def edits(self) -> Iterator[Edit]:
@@ -102,7 +103,8 @@ class _LineEnds:
         raise self._page.error(cause, gap.start())
 
     def _minus_parts(self, kind: str, gap: re.Match[str]) -> bool:
-        if kind in (ROW, GAP) or self._text[gap.end() + 1 : gap.end() + 9].lstrip(" ").startswith(BOUNDARY):
+        is_continued = kind in (ROW, GAP) and (self._has_left_side or not self._has_gather)
+        if is_continued or self._text[gap.end() + 1 : gap.end() + 9].lstrip(" ").startswith(BOUNDARY):
             return False
         if kind == BOUNDARY and not self._has_left_side:
             return True

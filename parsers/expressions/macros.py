@@ -20,7 +20,8 @@ _TOKEN = re.compile(r"\s*+(\{[^{}\\]*+\}|\\[a-zA-Z]++|\\.|#[0-9]|[^\s}])", re.DO
 _BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
 _TAKES_BRACES = re.compile(r"\\(?:[dtc]?(frac)|sqrt)(?![a-zA-Z])")
 _SPINOR_MACRO = re.compile(r"sp(?:[ab]{1,2})")
-_NEXT_SPINOR = re.compile(r"\s*+\.(?=\s*+[{0-9a-zA-Z\\])")
+_NEXT_SPINOR = re.compile(r"\s*+\.(?=\s*+[({0-9a-zA-Z\\])")
+_SUM_BEFORE_DOT = re.compile(r"(?:\([^()]*+\)|\w(?:[-+]\w)++)(?=\.)")
 
 
 @dataclass(frozen=True)
@@ -226,6 +227,10 @@ class _Scanner:
                 if dot is None:
                     break
                 position = dot.end()
+                if bare_sum := _SUM_BEFORE_DOT.match(self._text, position):
+                    arguments.append(bare_sum[0])
+                    position = bare_sum.end()
+                    continue
             elif len(arguments) == 2 and wanted == 4 and not self._text.startswith("{", position):
                 break
             argument, position = self._argument(position, command)

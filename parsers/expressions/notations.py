@@ -42,6 +42,7 @@ class Atoms:
 
     def __init__(self, legs: Legs, bold: frozenset[int]) -> None:
         self._labels = Labels(legs, bold)
+        self.leg = self._labels.leg
         self.read = functools.lru_cache(maxsize=65536)(self._read)
 
     @functools.cached_property

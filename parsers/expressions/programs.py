@@ -28,7 +28,7 @@ _FORM_STATISTICS = re.compile(
 _FORM_WORDS = re.compile(r"^[ \t]*+(?:Local|Global|L|G)[ \t]++(?=\w++\s*+=)|\b(i|pi)_(?![\w{])", re.MULTILINE)
 _FORTRAN_COMMENT = re.compile(r"(?:^|(?<=\s))!.*|^[cC](?:-{2,}.*)?$|^[cC](?:-{2,}| {2,})[^=\n]*$", re.MULTILINE)
 # Free form marks the end of the line, and perhaps the start of the next. Fixed form marks column 6.
-_FORTRAN_CONTINUATION = re.compile(r"&\s*+&|&[ \t]*+\n|\n\s*?(?:(?<=\n {5})[.$>](?![0-9])|&)")
+_FORTRAN_CONTINUATION = re.compile(r"&\s*+&|&[ \t]*+\n|(?<!\s)[ \t]*+\n\s*+(?:&|(?<=\n {5})[.$>](?![0-9]))")
 
 
 def with_named_characters(page: EditedText) -> EditedText:

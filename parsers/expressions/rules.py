@@ -1,4 +1,4 @@
-"""Symmetry lines, which add the image of the terms before them: (432165, True, -), or as in eq. (2.10)."""
+"""Symmetry lines, which add the image of the terms before them: (432165, True, -), as in eq. (2.10), or (1 ↔ 2)."""
 
 import re
 from collections.abc import Sequence
@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from pyvjj.errors import InputError
 from pyvjj.parsers.expressions.labels import DIGIT
+from pyvjj.support.limits import MAX_LEGS
+from pyvjj.support.permutations import Permutation
 from pyvjj.symbolic.atoms import Chain, Tree, atom_of, is_massive, leg_number
 from pyvjj.symbolic.massive import legs_with_spin
 from pyvjj.symbolic.relabelling import relabel
@@ -14,14 +16,24 @@ RULE = (
     rf"""\(\s*+(?:['"]?(?P<images>{DIGIT}++)['"]?\s*+,\s*+(?P<flag>True|False)\s*+(?:,\s*+['"]?(?P<sign>[-+])['"]?\s*+)?"""
     rf"|(?P<legs>{DIGIT}++)\s*+→\s*+(?:\\(?:overline|bar)\s*+\{{(?P<barred>{DIGIT}++)\}}|(?P<plain>{DIGIT}++))\s*+)\)"
 )
+_PAIR = r"[^(),↔⦃⦄]++↔[^(),↔⦃⦄]++"
+EXCHANGE = rf"[(⦃]{_PAIR}(?:,{_PAIR})*+[)⦄]"
 
 
 @dataclass(frozen=True)
 class Rule:
-    permutation: str
+    permutation: Permutation
     conjugate: bool
     sign: int
     position: int
+    is_exchange: bool = False  # (1 ↔ 2), for which papers have no one rule on the terms that it takes
+
+    @classmethod
+    def exchange(cls, pairs: Sequence[tuple[int, int]], position: int) -> "Rule":
+        partners = {leg_number(one): leg_number(other) for pair in pairs for one, other in (pair, pair[::-1])}
+        if len(partners) != 2 * len(pairs):
+            raise InputError("a leg is exchanged twice")
+        return cls([partners.get(leg, leg) for leg in range(1, MAX_LEGS + 1)], False, 1, position, is_exchange=True)
 
     @classmethod
     def read(cls, line: re.Match[str]) -> "Rule":

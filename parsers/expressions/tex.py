@@ -15,7 +15,7 @@ EQUATION_NUMBER = r"\(\s*+(?:[A-Z]\.?)?[0-9]++(?:\.[0-9]++)*+[a-z]?\s*+\)"
 
 _SIZES = [size + side for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")]
 _WITHOUT_MEANING = (
-    "scriptscriptstyle scriptstyle displaystyle textstyle nonumber notag nn left right middle mleft mright not "
+    "scriptscriptstyle scriptstyle displaystyle textstyle nonumber notag nn left right middle mleft mright null "
     "allowbreak displaybreak thinspace enspace negthinspace xspace relax nolimits rm"
 )
 _COMMANDS = {
@@ -28,7 +28,16 @@ _COMMANDS = {
     **dict.fromkeys(["equiv", "coloneqq"], "="),
     **dict.fromkeys(["to", "rightarrow"], "→"),
     **{name: f" {name} " for name in ("ln", "log", "sqrt", "Li")},
-    **{"langle": "⟨", "rangle": "⟩", "lbrack": "[", "rbrack": "]", "times": "*", "cdot": "·", "ii": " i "},
+    **{
+        "langle": "⟨",
+        "rangle": "⟩",
+        "lbrack": "[",
+        "rbrack": "]",
+        "times": "*",
+        "cdot": "·",
+        "leftrightarrow": "↔",
+        "ii": " i ",
+    },
     **{"{": VISIBLE_BRACES[0], "lbrace": VISIBLE_BRACES[0], "}": VISIBLE_BRACES[1], "rbrace": VISIBLE_BRACES[1]},
     **GREEK,
     **{"pi": "π", "Pi": "Π", "varepsilon": "ε", "varphi": "φ"},
@@ -42,7 +51,8 @@ _MARKUP = re.compile(
       (?P<row>\\\\\*?(?:\s*+\[\s*+{_LENGTH}\s*+\])?)
     | (?P<gap>&|\\hspace\*?\s*+{_BRACES}|\\(?:hskip|m?kern|mskip)\s*+{_LENGTH})
     | (?P<boundary>\\(?:short)?intertext\s*+{_BRACES})
-    | (?P<space>\\(?:left|right|[bB]igg?[lr]?)\s*+\.|(?<!λ)(?<!lambda)~|\\tag\*?\s*+{_BRACES}
+    | (?P<unequal>\\not\s*+(?:=|\\equiv))
+    | (?P<space>\\not(?![a-zA-Z])|\\(?:left|right|[bB]igg?[lr]?)\s*+\.|(?<!λ)(?<!lambda)~|\\tag\*?\s*+{_BRACES}
         |\\l?eqno\s*+(?:{EQUATION_NUMBER}|{_BRACES}))
     | (?P<tilde>\\(?:wide)?tilde\s*+(?:\\lambda(?![a-zA-Z])|λ|\{{\s*+(?:\\lambda|λ)\s*+\}}))
     | \\(?:mathbf|bm|boldsymbol|textbf)\s*+(?P<bold>[0-9]|\{{[0-9\s]++\}}) | \{{\s*+\\bf\s*+(?P<bf>[0-9\s]++)\}}
@@ -51,7 +61,7 @@ _MARKUP = re.compile(
     )""",
     re.VERBOSE,
 )
-_MARKS = {"row": ROW, "gap": GAP, "boundary": BOUNDARY, "space": " ", "tilde": "λ~"}
+_MARKS = {"row": ROW, "gap": GAP, "boundary": BOUNDARY, "space": " ", "tilde": "λ~", "unequal": "≠"}
 _SENTENCES = {"and": ";", "with": ";", "where": ";", "The requested quantity is identically zero": "0"}
 _TO_BOLD = str.maketrans("0123456789", BOLD_DIGITS, "{}")
 
@@ -61,6 +71,7 @@ _SUBSCRIPT_AFTER_SUPERSCRIPT = re.compile(rf"(\^{_SCRIPT})\s*+(_(?:[0-9]++|{_SCR
 _CONTRACTED_EPSILON = re.compile(
     r"ε\s*+[_^]\s*+\{((?:\s*+[α-ω]){4})\s*+\}((?:\s*+[^\s_^{}()+*/-]+?(?:_\{?\w+?\}?)?[_^]\{?[α-ω]\s*+\}?){4})"
 )
+_GAMMA5_IN_TRACE = re.compile(r"\\?[tT]r\s*+([(\[⦃])\s*+γ\s*+[_^](?:5|\{5\})")
 _FULL_STOP = re.compile(rf"\.(?=[ \t{SOURCE_LINE}]*+(?:[\n{BOUNDARY}{ROW}{GAP};]|\Z))")
 _NUMBERED = re.compile(
     rf"{GAP}[ \t{SOURCE_LINE}]*+{EQUATION_NUMBER}(?=[ \t{SOURCE_LINE},.]*+(?:[\n{ROW}{BOUNDARY};]|\Z))"
@@ -81,6 +92,7 @@ def without_tex(page: EditedText, is_coefficient_file: bool) -> EditedText:
         return page.respelled(" tr(", r"\tr(")  # some define \tr as an operator. It is still the trace of lips
     page = with_subscripts_first(page.sub(_EMPTY_GROUP, " "))
     page = page.sub(_CONTRACTED_EPSILON, _epsilon_of_momenta).sub(r"\|\s*+\|", _one_bar(page))
+    page = page.sub(_GAMMA5_IN_TRACE, lambda trace: f"tr5{trace[1]}")
     for pattern, cause in _TWO_READINGS.items():
         if found := re.search(pattern, page.text):
             raise page.error(cause, found.start())

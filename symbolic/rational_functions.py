@@ -1,8 +1,6 @@
 """Rational functions of free variables, with python-flint's polynomials. Their denominators stay factored."""
 
 import math
-import random
-import sys
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,9 +11,10 @@ import flint
 from flint.utils.flint_exceptions import DomainError
 
 from pyvjj.errors import InputError, UndecidedError
-from pyvjj.support.processes import Child, Deadline
+from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.fold import fold, rational_tree
+from pyvjj.symbolic.large_factors import large_factors
 
 Polynomial = Any  # flint.fmpq_mpoly, which has no types
 Rational = Any  # flint.fmpq
@@ -26,15 +25,10 @@ MAX_TERMS = 3 * 10**6
 _STEPS_FOR_A_TERM = 100
 _MAX_TERMS_TO_FACTOR = 2000
 _MAX_DEGREE_TO_FACTOR = 60
-_MAX_DEGREE_ON_A_LINE = 200
 
-# Reads the variables and a polynomial, and writes a line for each factor.
-_FACTORING_PROGRAM = """
-import flint
-ring = flint.fmpq_mpoly_ctx.get(tuple(input().split()), "lex")
-for factor, exponent in flint.fmpq_mpoly(input(), ring).factor()[1]:
-    print(exponent, factor)
-"""
+
+def _is_small(polynomial: Polynomial) -> bool:
+    return len(polynomial) <= _MAX_TERMS_TO_FACTOR and bool(polynomial.total_degree() <= _MAX_DEGREE_TO_FACTOR)
 
 
 def number_tree(number: Rational) -> Tree:
@@ -112,7 +106,7 @@ class PolynomialRing:
     def factor(self, polynomial: Polynomial, *, always: bool = False) -> tuple[Rational, Counter[int]]:
         """A number, and exponents by the place in `factors`. A large polynomial is left whole, unless `always`."""
         self.deadline.remaining()
-        if len(polynomial) <= _MAX_TERMS_TO_FACTOR and polynomial.total_degree() <= _MAX_DEGREE_TO_FACTOR:
+        if _is_small(polynomial):
             number, parts = polynomial.factor()
         elif always:
             number, parts = self._factor_large(polynomial)
@@ -121,9 +115,10 @@ class PolynomialRing:
 
         exponents: Counter[int] = Counter()
         for part, exponent in parts:
-            place = self._places.setdefault(str(part), len(self.factors))
+            place = self._places.setdefault(str(part / part.leading_coefficient()), len(self.factors))
             if place == len(self.factors):
                 self.factors.append(part)
+            number *= (part.leading_coefficient() / self.factors[place].leading_coefficient()) ** int(exponent)
             exponents[place] += int(exponent)
         return number, exponents
 
@@ -136,42 +131,9 @@ class PolynomialRing:
             while 1 < len(factor) <= len(rest) and (quotient := exact_quotient(rest, factor)) is not None:
                 rest, parts = quotient, [*parts, (factor, 1)]
 
-        if len(rest) <= _MAX_TERMS_TO_FACTOR and rest.total_degree() <= _MAX_DEGREE_TO_FACTOR:
-            number, last = rest.factor()
-        elif self._is_irreducible_on_a_line(rest):
-            number, last = rest.leading_coefficient(), [(rest / rest.leading_coefficient(), 1)]
-        else:
-            number, last = self._factor_in_a_child(rest)
-        return number, [*parts, *last]
-
-    def _is_irreducible_on_a_line(self, polynomial: Polynomial) -> bool:
-        """That is a proof, if it keeps its degree there: each of its factors would keep its own."""
-        if polynomial.total_degree() > _MAX_DEGREE_ON_A_LINE:
-            return False
-        line, generator = flint.fmpq_mpoly_ctx.get(("t",), "lex"), random.Random(len(polynomial))
-        (t,) = line.gens()
-        values = [generator.randrange(-99, 99) + generator.randrange(1, 99) * t for _ in self.variables]
-        on_line = polynomial.compose(*values, ctx=line)
-        _, parts = on_line.factor()
-        return len(parts) == 1 and bool(parts[0][0].total_degree() == polynomial.total_degree())
-
-    def _factor_in_a_child(self, polynomial: Polynomial) -> tuple[Rational, list[tuple[Polynomial, int]]]:
-        """A process of its own can be ended at the time limit."""
-        request = f"{' '.join(self.ring.names())}\n{polynomial}\n"
-        program = f"import sys; sys.path[:] = {sys.path!r}; sys.set_int_max_str_digits(0){_FACTORING_PROGRAM}"
-        with Child([sys.executable, "-c", program]) as child:
-            lines = child.exchange(request, self.deadline, until=None).splitlines()
-
-        answers = [line.partition(" ") for line in lines]
-        if not answers or not all(exponent.isdecimal() for exponent, _, _ in answers):
-            raise UndecidedError("a polynomial is too large to factor")
-        parts = [(flint.fmpq_mpoly(text, self.ring), int(exponent)) for exponent, _, text in answers]
-        rest = polynomial
-        for part, exponent in parts:
-            rest /= part**exponent
-        if not rest.is_constant():
-            raise UndecidedError("a polynomial is too large to factor")
-        return rest.leading_coefficient(), parts
+        parts += rest.factor()[1] if _is_small(rest) else large_factors(rest, self.deadline)
+        leading = math.prod(part.leading_coefficient() ** exponent for part, exponent in parts)
+        return polynomial.leading_coefficient() / leading, parts
 
     def times_factors(self, polynomial: Polynomial, exponents: Counter[int]) -> Polynomial:
         for place in exponents.elements():

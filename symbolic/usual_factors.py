@@ -6,9 +6,21 @@ To name a polynomial of the chart, we read its little-group weights off one term
 import functools
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
-from pyvjj.symbolic.atoms import Chain, Tree, angle, atom_of, chain, gram, mandelstam, square, trace5
+from pyvjj.symbolic.atoms import (
+    BOLD,
+    Chain,
+    Tree,
+    angle,
+    atom_of,
+    chain,
+    gram,
+    is_massive,
+    mandelstam,
+    square,
+    trace5,
+)
 from pyvjj.symbolic.parametrisation import Chart
 from pyvjj.symbolic.rational_functions import Polynomial
 from pyvjj.symbolic.samples import LARGE_PRIME, Sample
@@ -67,6 +79,18 @@ def _atoms(legs: int) -> Iterator[tuple[Tree, int, int]]:
     for corners in itertools.combinations(pairs, 3) if legs == 6 else ():
         if len(set().union(*corners)) == 6:
             yield gram(*corners), 2, 2
+
+
+def brackets_between(tree: Tree, legs: int, massive: Collection[int]) -> Iterator[Tree]:
+    """Those of the massless spinors and the massive ones that a tree holds, and the chains of one massive momentum."""
+    labels = [leg + BOLD * (leg in massive) for leg in range(1, legs + 1)]
+    chains = [atom for symbol in tree.free_symbols if isinstance(atom := atom_of(symbol), Chain)]
+    bold = {end for atom in chains for end in atom.spinors if is_massive(end[0])}
+    angles, squares = ([leg for leg in labels if not is_massive(leg) or (leg, kind) in bold] for kind in (True, False))
+    yield from itertools.starmap(angle, itertools.combinations(angles, 2))
+    yield from itertools.starmap(square, itertools.combinations(squares, 2))
+    for left, middle, right in itertools.product(angles, filter(is_massive, labels), squares):
+        yield chain(left, [(middle,)], right)
 
 
 def short_forms(polynomial: Tree, legs: int) -> list[Tree]:

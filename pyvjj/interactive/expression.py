@@ -3,7 +3,7 @@
 import dataclasses
 import functools
 import numbers
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Literal, TypeAlias, TypeVar, overload
 
@@ -22,6 +22,7 @@ from pyvjj.symbolic.algebra import elimination, fractions, invariants, poles, se
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.brackets import to_brackets
 from pyvjj.symbolic.fold import rational_tree, terms_of
+from pyvjj.symbolic.functions import calls_in
 from pyvjj.symbolic.legs import LegsLike
 from pyvjj.symbolic.relabelling import relabel
 from pyvjj.symbolic.symbols import Declaration
@@ -275,28 +276,22 @@ class Expression:
         with working_on("shift", self._tree, scope, time_limit, takes_masses=True, fewest_legs=4) as space:
             return self._of(operations.shifted(self._tree, scope, replacements, space), scope)
 
-    def at(
-        self,
-        *particles: Particle,
-        legs: LegsLike = 6,
-        reference: Sequence[int | str] | None = None,
-        symbols: Declaration = None,
-    ) -> "Expression":
+    def at(self, *particles: Particle, legs: LegsLike = 6, symbols: Declaration = None) -> "Expression":
         """As a part of a process with other `legs`: with one of its particles in the place of each leg.
 
-        A particle is a leg; or a pair of spinors, such as ("|1>", "|1] + z|2]"); or a sum of legs, such as "-1-2". With
-        `reference=(q, r)` a sum K has the spinors K|r] and ⟨q|K/⟨q|K|r], which are its own wherever K² = 0. A leading
-        minus goes to the square spinor. Nothing checks that the particles conserve momentum: on a cut they do.
+        A particle is a leg; or a pair of spinors, such as ("|1>", "|1] + z|2]"); or a sum K of legs, such as "1+2".
+        That gets spinors that are its own wherever K² = 0, and -K gets |K⟩ and -|K]. So two amplitudes can be glued on
+        a cut. Nothing checks that the particles conserve momentum.
 
         >>> from pyvjj import Expression
         >>> vertex = Expression("<12>^3/(<23><31>)", legs=3)
         >>> vertex.at(4, 5, 1)
         -⟨45⟩^3/(⟨14⟩⟨15⟩)
-        >>> vertex.at(1, 2, "-1-2", legs=4, reference=(1, 4))
-        ⟨12⟩/([14][24])
+        >>> vertex.at(1, 2, "-1-2", legs=5)
+        ⟨12⟩/([13][23])
         """
         target = dataclasses.replace(self._scope, legs=Scope.of(legs).legs).declaring(symbols).covering([])
-        return self._of(operations.placed(self._tree, self._scope, particles, target, reference), target)
+        return self._of(operations.placed(self._tree, self._scope, particles, target), target)
 
     # Calculus
 
@@ -403,7 +398,7 @@ class Expression:
 
         >>> from pyvjj import Expression
         >>> amplitude = Expression("<12>^3/(<23><34><45><51>)", legs=5)
-        >>> amplitude.collinear(4, 5) * "sqrt(z) sqrt(1-z) spa"  # doctest: +SKIP
+        >>> amplitude.collinear(4, 5) * "sqrt(z) sqrt(1-z) spa"
         -⟨12⟩^3/(⟨14⟩⟨23⟩⟨34⟩)
         """
         return self._of(*operations.collinear(self._tree, self._scope, (i, j), names, time_limit))
@@ -512,7 +507,9 @@ class Expression:
 
         scope = self._scope.declaring("mu:1")
         with working_on("to_logarithms", self._tree, scope, time_limit) as space:
-            return self._of(to_logarithms(self._tree, space), scope)
+            tree = to_logarithms(self._tree, space)
+        ours = calls_in(tree) - calls_in(self._tree)
+        return self._of(tree, dataclasses.replace(scope, continued=scope.continued | ours))
 
     # Values
 
@@ -524,7 +521,7 @@ class Expression:
         >>> from pyvjj import Expression
         >>> Expression("<12><34> + <13><42> + <14><23>").is_zero().verdict
         'zero'
-        >>> Expression("log(x y) - log(x) - log(y)", symbols="x y").is_zero().verdict  # doctest: +SKIP
+        >>> Expression("log(x y) - log(x) - log(y)", symbols="x y").is_zero().verdict
         'undecided'
         """
         from pyvjj.interactive.zero_tests import zero_test
@@ -535,9 +532,9 @@ class Expression:
 
     @functools.cached_property
     def _tape(self) -> "Tape":
-        from pyvjj.engine.compiler import compile_trees
+        from pyvjj.interactive.values import tape_of
 
-        return compile_trees([self._tree], self._scope.legs.massive)
+        return tape_of((self._tree,), self._scope.legs.massive, self._scope.continued)
 
     @overload
     def evaluate(

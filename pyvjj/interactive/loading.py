@@ -121,7 +121,7 @@ def evaluate(
             item if isinstance(item, Expression) else Expression(item, legs=legs, symbols=names) for item in source
         ]
         scope = _shared_scope(items)
-        tape = _compiled(tuple(item.tree for item in items), scope.legs.massive)
+        tape = _compiled(tuple(item.tree for item in items), scope.legs.massive, scope.continued)
     else:
         raise InputError(f"expected a source or a list of expressions, not a {type(source).__name__}")
 
@@ -135,11 +135,12 @@ def _shared_scope(expressions: list[Expression]) -> Scope:
     massive = [scope for scope in scopes if scope.legs.massive]
     legs = functools.reduce(Scope.joined, massive).legs if massive else Legs()
     symbols = {name: 0 for scope in scopes for name in scope.symbols}
-    return Scope(legs, symbols, any(scope.has_decimals for scope in scopes))
+    continued = frozenset().union(*(scope.continued for scope in scopes))
+    return Scope(legs, symbols, any(scope.has_decimals for scope in scopes), continued)
 
 
 @functools.lru_cache(maxsize=8)
-def _compiled(trees: tuple[Tree, ...], massive: tuple[int, ...]) -> "Tape":
-    from pyvjj.engine.compiler import compile_trees
+def _compiled(trees: tuple[Tree, ...], massive: tuple[int, ...], continued: frozenset[Tree]) -> "Tape":
+    from pyvjj.interactive.values import tape_of
 
-    return compile_trees(trees, massive)
+    return tape_of(trees, massive, continued)

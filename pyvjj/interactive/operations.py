@@ -14,7 +14,7 @@ from pyvjj.support.limits import MIN_LEGS
 from pyvjj.symbolic.algebra import derivatives, limits
 from pyvjj.symbolic.algebra.phase_space import PhaseSpace
 from pyvjj.symbolic.algebra.shifts import Ket, Replacements, Shift, Spinor, spinor_of
-from pyvjj.symbolic.atoms import BOLD, Chain, Tree, atom_of, chain, is_massive
+from pyvjj.symbolic.atoms import BOLD, Chain, Momentum, Tree, atom_of, chain, is_massive
 from pyvjj.symbolic.structure import fingerprint, replaced
 from pyvjj.symbolic.symbols import Declaration, declare, free_names
 from pyvjj.symbolic.transcendental import is_pentagon_name
@@ -139,9 +139,7 @@ def shifted(tree: Tree, scope: Scope, texts: Mapping[str, str], space: PhaseSpac
     return result
 
 
-def placed(
-    tree: Tree, scope: Scope, particles: Sequence[Particle], target: Scope, reference: Sequence[int | str] | None
-) -> Tree:
+def placed(tree: Tree, scope: Scope, particles: Sequence[Particle], target: Scope) -> Tree:
     """With each leg replaced by a particle of another process."""
     if scope.legs.massive:
         raise InputError(f"at takes only massless legs, and leg {scope.legs.massive[0]} is massive")
@@ -151,11 +149,11 @@ def placed(
 
     replacements: dict[Ket, Spinor] = {}
     for leg, particle in enumerate(particles, 1):
-        replacements[Ket(True, leg)], replacements[Ket(False, leg)] = _spinors(particle, target, reference)
+        replacements[Ket(True, leg)], replacements[Ket(False, leg)] = _spinors(particle, target)
     return Shift(replacements, keeps_legs=False).of(tree)
 
 
-def _spinors(particle: Particle, scope: Scope, reference: Sequence[int | str] | None) -> tuple[Spinor, Spinor]:
+def _spinors(particle: Particle, scope: Scope) -> tuple[Spinor, Spinor]:
     if isinstance(particle, tuple | list):
         if len(particle) != 2:
             raise InputError(f"a particle's spinors are a pair, such as ('|1>', '|1] + z|2]'), not {particle!r}")
@@ -172,15 +170,28 @@ def _spinors(particle: Particle, scope: Scope, reference: Sequence[int | str] | 
         leg = abs(momentum[0])
         return {Ket(True, leg): _ONE}, {Ket(False, leg): _ONE * (momentum[0] // leg)}
 
-    if not isinstance(reference, tuple | list) or len(reference) != 2:
-        raise InputError(f"the sum {particle} needs two legs to take its spinors with: give reference=(q, r)")
-    # On shell K = K|r]⟨q|K / ⟨q|K|r]. The first leg's sign goes to the square spinor, as for a single leg.
-    q, r = map(scope.leg, reference)
-    sign = 1 if momentum[0] > 0 else -1
-    momentum = tuple(sign * leg for leg in momentum)
-    if (norm := chain(q, [momentum], r)) == 0:
-        raise InputError(f"the reference legs {q} and {r} give the sum {particle} no spinors: take others")
-    return {Ket(True, r, (momentum,)): _ONE}, {Ket(False, q, (momentum,)): -sign / norm}
+    return _on_shell_spinors(momentum, scope)
+
+
+def _on_shell_spinors(momentum: Momentum, scope: Scope) -> tuple[Spinor, Spinor]:
+    """Where K² = 0, K = K|r]⟨r|K / ⟨r|K|r] for any spinors r. Each way to write K or -K must get the same |K⟩."""
+    sign = 1 if min(momentum, key=abs) > 0 else -1
+    momentum = tuple(sorted((sign * leg for leg in momentum), key=abs))
+    labels = [leg + BOLD * (leg in scope.legs.massive) for leg in range(1, scope.count + 1)]
+    rest = tuple(leg for leg in labels if leg not in momentum)
+    is_a_side = len(momentum) + len(rest) == len(labels)
+    if is_a_side and (len(rest), rest) < (len(momentum), momentum):
+        sign, momentum = -sign, rest
+
+    # With r from the larger side no bracket of K vanishes by accident. Four legs have none, and take a sum of two.
+    inside = [abs(leg) for leg in momentum]
+    outside = [leg for leg in labels if leg not in inside and not is_massive(leg)]
+    references = outside[:1] + ([leg for leg in inside if not is_massive(leg)][:1] if len(outside) < 3 else [])
+    norm = symengine.Add(*(chain(q, [momentum], r) for q in references for r in references))
+    if norm == 0:
+        raise InputError("a sum of legs that is zero has no spinors")
+    angle = {Ket(True, r, (momentum,)): _ONE for r in references}
+    return angle, {Ket(False, r, (momentum,)): -sign / norm for r in references}
 
 
 def differentiated(tree: Tree, scope: Scope, by: object, along: str | None, order: int, space: PhaseSpace) -> Tree:

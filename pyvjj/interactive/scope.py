@@ -26,11 +26,11 @@ class Scope:
     legs: Legs
     symbols: Mapping[str, int] = dataclasses.field(default_factory=dict)
     has_decimals: bool = False
+    continued: frozenset[Tree] = frozenset()  # the functions that `to_logarithms` wrote, with their cuts in mind
 
     @classmethod
     def of(cls, legs: LegsLike, symbols: Declaration = None) -> "Scope":
-        is_three = isinstance(legs, numbers.Integral) and legs == 3
-        return cls(Legs(3) if is_three else Legs.of(legs), free_symbols.declare(symbols))
+        return cls(Legs.of(legs), free_symbols.declare(symbols))
 
     @property
     def count(self) -> int:
@@ -56,7 +56,8 @@ class Scope:
 
         massive = tuple(sorted({*self.legs.massive, *other.legs.massive}))
         legs = Legs(self.count, self.legs.names or other.legs.names, massive)
-        return Scope(legs, free_symbols.merged(self.symbols, other.symbols), self.has_decimals or other.has_decimals)
+        symbols = free_symbols.merged(self.symbols, other.symbols)
+        return Scope(legs, symbols, self.has_decimals or other.has_decimals, self.continued | other.continued)
 
     def with_legs(self, legs: LegsLike) -> "Scope":
         return self if legs is None else dataclasses.replace(self, legs=Scope.of(legs).legs)
@@ -70,7 +71,8 @@ class Scope:
             trees = []
         if not trees:
             trees, has_decimals = parse(exact=False), True
-        return trees, Scope(self.legs, free_symbols.declared_for(trees, self.symbols), has_decimals)
+        symbols = free_symbols.declared_for(trees, self.symbols)
+        return trees, dataclasses.replace(self, symbols=symbols, has_decimals=has_decimals)
 
     def read(self, content: object, *, open_index: bool = False) -> tuple[Tree, "Scope"]:
         """Text, a number or another library's expression as a tree, with the scope that it needs."""

@@ -1,5 +1,6 @@
 """Values as users get them: at a scale, with a word on singular points, and to the digits asked for."""
 
+import dataclasses
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from pyvjj.engine.compiler import compile_trees
 from pyvjj.engine.estimates import rounding_errors
 from pyvjj.engine.evaluate import evaluate, is_singular
 from pyvjj.engine.parameters import parameter_table
@@ -16,6 +18,8 @@ from pyvjj.interactive.scope import Scope
 from pyvjj.kinematics.fields import Doubles
 from pyvjj.kinematics.points import Points
 from pyvjj.support.limits import MAX_DIGITS
+from pyvjj.symbolic.atoms import Tree
+from pyvjj.symbolic.functions import calls_in
 from pyvjj.symbolic.symbols import plain_name
 
 # Complex numbers, residues or objects, as the field of the points has them.
@@ -28,6 +32,13 @@ SymbolValues = Mapping[str, object] | None
 _MORE_DIGITS = (40, 160)
 _BITS_A_DIGIT = 3.33
 _FEW_DIGITS = 6
+
+
+def tape_of(trees: tuple[Tree, ...], massive: tuple[int, ...], continued: frozenset[Tree]) -> Tape:
+    """Functions that are known to be `continued` to every region need no warning where they lie on their cuts."""
+    tape = compile_trees(trees, massive)
+    is_continued = tape.ratios and all(calls_in(tree) <= continued for tree in trees)
+    return dataclasses.replace(tape, ratios=()) if is_continued else tape
 
 
 def evaluated(
@@ -48,7 +59,7 @@ def check_request(scope: Scope, points: Points, symbols: SymbolValues = None) ->
         raise InputError(f"the expression holds a floating-point number, and {points.field} is exact: write a fraction")
     if scope.legs.massive and scope.legs.count and points.legs != (wanted := scope.count + len(scope.legs.massive)):
         cause = f"a massive leg is two massless ones of the point, which needs {wanted} legs and has {points.legs}"
-        raise KinematicsError(cause)
+        raise KinematicsError(f'{cause}. If more legs are massive, name them all, as in legs="1 2 3* 4* 5*"')
     if unknown := [name for name in named_in(symbols) if name not in scope.symbols]:
         declared = f"it has {', '.join(scope.symbols)}" if scope.symbols else "it has none"
         raise InputError(f"{unknown[0][:40]!r} is no free symbol of the expression: {declared}")

@@ -4,6 +4,7 @@ Both take logarithms, dilogarithms and constants as independent. So where one of
 such functions is not zero, that is no proof: only a value in ball arithmetic is.
 """
 
+import dataclasses
 import itertools
 import math
 from dataclasses import dataclass
@@ -19,8 +20,8 @@ from pyvjj.support.processes import Deadline
 from pyvjj.symbolic import functions
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.fold import base_and_exponent, factors_of
-from pyvjj.symbolic.identities import prove_zero
 from pyvjj.symbolic.massive import as_massless, mixes_chiralities
+from pyvjj.symbolic.proofs import is_proved_zero
 from pyvjj.symbolic.samples import Sample
 from pyvjj.symbolic.structure import collect, fingerprint
 from pyvjj.symbolic.symbols import free_names
@@ -99,7 +100,7 @@ def _sampled(tree: Tree, legs: int, seed: int) -> ZeroTest:
 
 def _proved(tree: Tree, legs: int, deadline: Deadline, sampled: ZeroTest) -> ZeroTest:
     try:
-        is_zero = prove_zero(tree, legs, deadline)
+        is_zero = is_proved_zero(tree, legs, deadline)
     except UndecidedError as error:
         return _undecided(f"{error} ({sampled.reason})")
     return ZeroTest("zero" if is_zero else "not zero", 0.0, "proved on a rational parametrisation of phase space")
@@ -133,7 +134,8 @@ def _refuted_in_balls(tree: Tree, legs: int, seed: int, deadline: Deadline) -> Z
     if any(is_pentagon_name(symbol.name) for symbol in tree.free_symbols):
         return _undecided(f"{unproved}, but pentagon functions depend on the others: see to_logarithms()")
 
-    tape, field, generator = compile_trees([tree]), Balls(_DIGITS_OF_BALLS), np.random.default_rng(seed)
+    tape = dataclasses.replace(compile_trees([tree]), ratios=())  # either side of a cut will do
+    field, generator = Balls(_DIGITS_OF_BALLS), np.random.default_rng(seed)
     for trial in range(_POINTS_IN_BALLS):
         try:
             deadline.remaining()

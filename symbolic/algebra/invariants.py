@@ -8,7 +8,9 @@ from pyvjj.symbolic.algebra.phase_space import PhaseSpace
 from pyvjj.symbolic.algebra.traces import in_traces
 from pyvjj.symbolic.atoms import Trace5, Tree, atom_of
 from pyvjj.symbolic.functions import with_roots_reduced
-from pyvjj.symbolic.structure import leaf_count
+from pyvjj.symbolic.structure import expand, expanded_terms, leaf_count
+
+_MAX_TERMS_TO_EXPAND = 500
 
 
 def to_invariants(tree: Tree, space: PhaseSpace) -> Tree:
@@ -16,7 +18,7 @@ def to_invariants(tree: Tree, space: PhaseSpace) -> Tree:
     if space.legs > 5:  # the invariants are no longer free, so some cancellations show only in spinors
         written = min(written, in_traces(space.tidy(tree), space.deadline), key=leaf_count)
 
-    forms = [written]
+    forms = [written, *([expand(written)] if expanded_terms(written) <= _MAX_TERMS_TO_EXPAND else [])]
     with contextlib.suppress(UndecidedError):  # it is too large for one fraction
         forms.insert(0, with_roots_reduced(as_one_fraction(written, space.legs, space.deadline)))
     space.deadline.remaining()

@@ -5,8 +5,8 @@ from pyvjj.support.primes import generic_primes
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.algebra.tidying import Tidier
 from pyvjj.symbolic.atoms import Tree
-from pyvjj.symbolic.identities import prove_zero
 from pyvjj.symbolic.massive import as_massless
+from pyvjj.symbolic.proofs import is_proved_zero
 from pyvjj.symbolic.samples import Sample
 
 _SAMPLES = 2
@@ -41,7 +41,7 @@ class PhaseSpace:
         except ZeroDivisionError:
             raise InputError("a denominator of the expression is identically zero") from None
         try:
-            return prove_zero(tree, self._massless_legs, Deadline(seconds))
+            return is_proved_zero(tree, self._massless_legs, Deadline(seconds))
         except UndecidedError:
             self.has_sampled = True
             return True

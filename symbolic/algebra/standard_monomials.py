@@ -26,6 +26,7 @@ from pyvjj.symbolic.rational_functions import Polynomial, number_tree
 
 _Layer = tuple[bool, frozenset[str]]  # whether it is an angle bracket, and its variables
 _RANDOM_BITS = 40
+_MAX_TERMS = 100_000
 
 
 class StandardMonomials:
@@ -109,6 +110,8 @@ class StandardMonomials:
 
     def _order(self, polynomial: Polynomial, scale: str) -> int:
         self._chart.deadline.remaining()
+        if len(polynomial) > _MAX_TERMS:
+            raise UndecidedError("a factor is too large to write in brackets")
         generator = random.Random(len(polynomial))
         line = flint.fmpq_mpoly_ctx.get(("far", "near"), "lex")
         far, near = line.gens()  # near = 1/far

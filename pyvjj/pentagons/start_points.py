@@ -33,11 +33,12 @@ _TOLERANCE = {1: 1e-11, 2: 1e-26, 3: 1e-42, 4: 1e-55}
 _HUB_PHASES, _CENTRE_PHASES, _NEAR_PHASES, _FAR_PHASES = (1.0, 2.1), (0.3, 0.6), (0.03, 0.15), (0.1, 0.5)
 _LOOSEST = 1e3  # a start's largest error, over that of the median start
 
+_atlases: dict[tuple[int, int], Atlas] = {}
 
-@functools.cache
+
 def atlas(parts: int, variant: int) -> Atlas:
     """It begins empty: `with_starts` adds what is needed."""
-    return Atlas()
+    return _atlases.setdefault((parts, variant), Atlas())  # in one step, so that all threads get the same
 
 
 def with_starts(call: Callable[[], None], request: Request, parts: int, variant: int) -> None:

@@ -5,6 +5,7 @@ import sys
 import numpy as np
 import pytest
 
+from pyvjj.support import jit
 from pyvjj.support.cache import cached_arrays, content_key
 
 KERNEL = """
@@ -71,3 +72,27 @@ def test_two_processes_fill_the_kernel_cache_at_once_and_a_changed_helper_is_see
     assert outputs(1) == [16] and entry.stat().st_mtime_ns == written
     (tmp_path / "helper.py").write_text(HELPER.format(3))
     assert outputs(1) == [19]
+
+
+def sum_of(values):
+    return values.sum()
+
+
+@pytest.mark.parametrize("cause", ["a newer numba", "a private name has gone"])
+def test_numba_itself_takes_over_where_its_calling_convention_is_unknown(folder, monkeypatch, cause):
+    if cause == "a newer numba":
+        monkeypatch.setattr(jit, "_NEWEST_KNOWN_NUMBA", (0, 0))
+    else:
+        monkeypatch.setattr(jit, "_compile", lambda function, kinds: function.mangled_name)
+    assert jit.kernel(sum_of)(np.arange(5)) == 10
+    assert not folder.exists()
+
+
+@pytest.mark.parametrize(("setting", "value"), [("NUMBA_DISABLE_JIT", "1"), ("NUMBA_CPU_NAME", "generic")])
+def test_numbas_settings_hold_on_a_cold_cache(folder, tmp_path, setting, value):
+    (tmp_path / "main.py").write_text(KERNEL)
+    (tmp_path / "helper.py").write_text(HELPER.format(2))
+    command = [sys.executable, "-B", tmp_path / "main.py"]
+    run = subprocess.run(command, capture_output=True, text=True, env=os.environ | {setting: value})
+    assert float(run.stdout) == 16 and "Traceback" not in run.stderr
+    assert ("far slower" in run.stderr) == (setting == "NUMBA_DISABLE_JIT") != folder.exists()

@@ -1,4 +1,4 @@
-"""The factors of a large polynomial, found in a child process: a call to flint cannot be interrupted, but a child can."""
+"""The factors of a large polynomial, found in a child process: unlike a call to flint, it can be interrupted."""
 
 import random
 import sys

@@ -80,19 +80,25 @@ class _Eliminator:
     def _glued(self, links: list[Chain]) -> Tree:
         sign = 1
         while pair := self._pair(links):
+            self._space.deadline.remaining()
             (first_sign, head), (second_sign, tail) = (self._ending(links[k], kind) for k, kind in pair)
             # The tail ends with the leg too, so it is turned round.
             sign *= first_sign * second_sign * (1 if len(tail.slots) % 2 else -1)
             slots = (*head.slots, self._momentum((self._leg,)), *reversed(tail.slots))
-            links = [link for k, link in enumerate(links) if k not in dict(pair)]
+            for place, _ in sorted(pair, reverse=True):
+                del links[place]
             links.append(Chain(head.starts_with_angle, head.left, slots, tail.left))
         atoms = (chain(link.left, link.slots, link.right, starts_with_angle=link.starts_with_angle) for link in links)
         return symengine.Mul(sign, *atoms)
 
     def _pair(self, links: list[Chain]) -> list[tuple[int, bool]]:
         """The places of two chains, one with the leg's angle spinor and one with its square spinor."""
-        angles, squares = ([k for k, link in enumerate(links) if (self._leg, kind) in link.spinors] for kind in (1, 0))
-        return next(([(j, True), (k, False)] for j in angles for k in squares if j != k), [])
+
+        def holding(is_angle: bool) -> list[int]:
+            places = (k for k, link in enumerate(links) if (self._leg, is_angle) in link.spinors)
+            return list(itertools.islice(places, 2))
+
+        return next(([(j, True), (k, False)] for j in holding(True) for k in holding(False) if j != k), [])
 
     def _ending(self, link: Chain, is_angle: bool) -> tuple[int, Chain]:
         """The chain with the leg's spinor on its right."""

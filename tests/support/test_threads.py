@@ -52,7 +52,7 @@ print(flint.ctx.prec)
 
 def precision_settings(text):
     attributes = [node for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Attribute)]
-    return [node.attr for node in attributes if node.attr in SETTERS and "mp" not in ast.unparse(node.value)]  # mpmath
+    return [node.attr for node in attributes if node.attr in SETTERS and "ctx" in ast.unparse(node.value)]
 
 
 def test_one_module_alone_touches_the_precision():

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.errors import InputError, ParseError
+from pyvjj.kinematics.rounding import Momenta
 from pyvjj.parsers.input.text import FilePath, byte_blocks
 from pyvjj.parsers.momenta.files import Chunk, MomentumFile, place_of
 from pyvjj.parsers.momenta.records import Details, Fault
@@ -16,6 +17,7 @@ from pyvjj.parsers.momenta.records import Details, Fault
 class Events:
     first: int  # the index in the file of the first of these events, from 0
     momenta: NDArray[np.float64]  # [event, leg, 4], all outgoing and on shell; nan where there is an error
+    written: Momenta  # [event, leg, 4], as in the file
     errors: dict[int, str]  # by the index within this chunk: "event 17 (line 120): ..."
     codes: NDArray[np.int64] | None  # [event, leg]: PDG codes as in the file, the two incoming first; 0 at an error
     scales: NDArray[np.float64] | None  # [event], where the file has them
@@ -83,6 +85,7 @@ def _events(chunk: Chunk, has_codes: bool) -> Events:
     return Events(
         chunk.first,
         momenta,
+        written=chunk.written,
         errors={index: _describe(chunk.first + index + 1, faults[index]) for index in sorted(faults)},
         codes=codes if has_codes else None,
         scales=scales if has_scales else None,

@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.kinematics.repair import ALLOWANCE, METRIC, Repair, incoming_legs, repair_momenta
+from pyvjj.kinematics.repair import ALLOWANCE, METRIC, Repair, incoming_legs, nearest_points, repair_momenta
 from pyvjj.kinematics.rounding import Reals, uncertainties
 
 HEAVIEST_LIGHT_MASS = 5.0  # GeV: generators give the b quark from 4.2 to 5
@@ -42,7 +42,10 @@ def remove_masses(momenta: Reals, masses: Reals, codes: NDArray[np.int64]) -> Re
     written = np.where(flipped[..., None], 0 - momenta, momenta)
     squares, errors = _squared_masses(written, widths, masses, codes)
 
-    mapped = written.copy()
+    # The rounding is mended first, on the massive shells: the map would pass it from leg to leg.
+    usable = np.setdiff1d(np.arange(len(written)), list(errors)).astype(np.intp)
+    mended, is_mended = nearest_points(written, widths, usable, squares)
+    mapped = np.where(is_mended[:, None, None], mended, written)
     roles = np.where(is_lepton(codes), 0, np.where(written[..., 0] < 0, 1, 2))
     for pattern in np.unique(roles, axis=0):
         events = np.flatnonzero((roles == pattern).all(axis=1))
@@ -53,7 +56,7 @@ def remove_masses(momenta: Reals, masses: Reals, codes: NDArray[np.int64]) -> Re
     for index in np.flatnonzero(~np.isfinite(mapped).all(axis=(1, 2))).tolist():
         errors.setdefault(index, "two massive legs move together, and have no direction to keep")
 
-    # The mapped numbers have lost their last digit, so the repair takes that of the written ones.
+    # This removes the map's own rounding, and says what is wrong with a point that was not mended.
     least = _ROUNDING * abs(mapped).max(axis=2, keepdims=True)
     widths = np.where(mapped != 0, np.maximum(widths, least), 0)
     repair = repair_momenta(mapped, widths=widths, order_is_known=True)

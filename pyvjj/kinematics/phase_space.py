@@ -168,7 +168,8 @@ def _trial_jets(generator: np.random.Generator, size: int, cuts: Cuts, near: boo
 
     directions = [np.cosh(rapidity), np.cos(azimuth), np.sin(azimuth), np.sinh(rapidity)]
     jets = pt[..., None] * np.stack(directions, axis=-1)
-    return np.where(generator.random((size, 1, 1)) < 0.5, jets, jets[:, ::-1])
+    is_kept = generator.random((size, 1, 1)) < 0.5  # else the two jets change places
+    return np.asarray(np.where(is_kept, jets, jets[:, ::-1]))
 
 
 def _passes_hadronic_cuts(momenta: Reals, cuts: Cuts, near: bool) -> NDArray[np.bool_]:

@@ -147,7 +147,8 @@ def _repair_block(repair: Repair, indices: NDArray[np.intp], widths: Reals, orde
     flipped, readings = incoming_legs(written, widths)
     written = np.where(flipped[..., None], 0 - written, written)
     within_reach = (abs(_misses(written)) <= _reach(written, widths)).all(axis=1)
-    points, accepted = _nearest_points(written, widths, np.flatnonzero((readings <= 1) & within_reach))
+    candidates = np.flatnonzero((readings <= 1) & within_reach)
+    points, accepted = nearest_points(written, widths, candidates, np.zeros(written.shape[:2]))
 
     # A beam stays exactly on its axis, where the spinors change their chart.
     energy, px, py, pz = np.moveaxis(points, -1, 0)
@@ -163,25 +164,28 @@ def _repair_block(repair: Repair, indices: NDArray[np.intp], widths: Reals, orde
         repair.errors[int(indices[index])] = cause
 
 
-def _nearest_points(written: Momenta, widths: Reals, active: NDArray[np.intp]) -> tuple[Momenta, NDArray[np.bool_]]:
-    """Gauss-Newton steps on the `active` points, and which have settled within their allowance."""
+def nearest_points(
+    written: Momenta, widths: Reals, active: NDArray[np.intp], squares: Reals
+) -> tuple[Momenta, NDArray[np.bool_]]:
+    """Gauss-Newton steps on the `active` points towards p² = `squares`, and which have settled."""
     points, accepted = written.copy(), np.zeros(len(written), dtype=bool)
     for _ in range(_MOST_STEPS):
-        settled = _is_settled(points[active])
+        settled = _is_settled(points[active], squares[active])
         accepted[active[settled]] = True
         active = active[~settled]
         if not len(active):
             break
-        steps = _step_matrix(points[active], widths[active]) @ _misses(points[active])[..., None]
+        misses = _misses(points[active], squares[active])
+        steps = _step_matrix(points[active], widths[active]) @ misses[..., None]
         points[active] -= np.where(widths[active] > 0, steps.reshape(-1, *points.shape[1:]), 0)
         is_near = abs(points[active] - written[active]) <= ALLOWANCE * widths[active]
         active = active[is_near.all(axis=(1, 2))]
     return points, accepted
 
 
-def _misses(momenta: Momenta) -> Momenta:
-    """[point, constraint]: p² of each leg, then the four components of the sum."""
-    return np.concatenate([(momenta * momenta * METRIC).sum(axis=2), momenta.sum(axis=1)], axis=1)
+def _misses(momenta: Momenta, squares: Reals | int = 0) -> Momenta:
+    """[point, constraint]: p² - m² of each leg, then the four components of the sum."""
+    return np.concatenate([(momenta * momenta * METRIC).sum(axis=2) - squares, momenta.sum(axis=1)], axis=1)
 
 
 def _reach(momenta: Momenta, widths: Reals) -> Reals:
@@ -191,8 +195,8 @@ def _reach(momenta: Momenta, widths: Reals) -> Reals:
     return np.concatenate([of_squares, allowed.sum(axis=1)], axis=1)
 
 
-def _is_settled(momenta: Momenta) -> NDArray[np.bool_]:
-    misses, sizes = abs(_misses(momenta)), abs(momenta).max(axis=2)
+def _is_settled(momenta: Momenta, squares: Reals | int = 0) -> NDArray[np.bool_]:
+    misses, sizes = abs(_misses(momenta, squares)), abs(momenta).max(axis=2)
     on_shell = (misses[:, :-4] <= _SETTLED * sizes**2).all(axis=1)
     conserved = misses[:, -4:].max(axis=1) <= _SETTLED * sizes.max(axis=1)
     return np.asarray(on_shell & conserved)

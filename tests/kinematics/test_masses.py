@@ -65,6 +65,13 @@ def test_the_leptons_may_be_any_legs(codes):
     assert abs((result.momenta - massive)[:, leptons].sum(axis=1)).max() < 1e-7
 
 
+def test_a_quark_that_is_almost_at_rest_becomes_a_soft_one():
+    points, masses = generate_points("u g -> g u mu+ mu-", 600, near_limits=1), [0.33, 0, 0, 0.33, 0.1057, 0.1057]
+    points = points[(points[:, 2:4].sum(axis=1) ** 2) @ METRIC > 0.11]
+    printed = np.vectorize(lambda value: float(f"{value:.7e}"))(with_masses(points, masses))
+    assert points[:, 3, 0].min() < 0.01 and not remove(printed, masses).errors
+
+
 def test_what_is_no_light_mass_is_refused():
     masses = [0, 0, 0, 6.0, 0, 0]
     massive = with_masses(POINTS[:1], masses)

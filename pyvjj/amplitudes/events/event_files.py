@@ -20,6 +20,7 @@ from pyvjj.amplitudes.events.scale_choices import EVENT_SCALE, RENORMALISATION_S
 from pyvjj.amplitudes.process.channels import Channel
 from pyvjj.errors import InputError, PyvjjWarning
 from pyvjj.kinematics.masses import is_lepton
+from pyvjj.kinematics.rounding import Momenta
 from pyvjj.parsers.input.text import byte_blocks
 from pyvjj.parsers.momenta.events import Events, parse_events
 
@@ -42,6 +43,7 @@ CONTEXT = np.dtype(
 class FileChunk(NamedTuple):
     events: EventChunk
     context: NDArray[np.void]
+    written: Momenta  # as in the file
     mapped: NDArray[np.bool_]  # the events whose masses were mapped to zero
 
 
@@ -71,7 +73,7 @@ class EventFile:
             self.has_alpha_s |= bool(np.isfinite(events.alpha_s).any())
             self.has_mur |= bool(np.isfinite(events.mur).any())
             chunk = self._chunk(events)
-            yield FileChunk(chunk, self._context(events, chunk), events.mapped)
+            yield FileChunk(chunk, self._context(events, chunk), events.written, events.mapped)
         self.expected_count = count
 
         if isinstance(self._scale.value, np.ndarray) and len(self._scale.value) > count:

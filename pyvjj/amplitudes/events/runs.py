@@ -82,7 +82,7 @@ def run_events(
         waiting = _after_the_finished(checkpoint, read())
         if checkpoint.count:
             warnings.warn(f"resuming from {path} after {checkpoint.count} events", PyvjjWarning, stacklevel=3)
-        chunks = (chunk.events for chunk in waiting)
+        chunks = ((_input_key(chunk), chunk.events) for chunk in waiting)
         results = map_chunks(partial(_evaluate_keyed, job), chunks, jobs=jobs, client=client)
         with tqdm(initial=checkpoint.count, unit=" events", disable=None, delay=1) as bar, contextlib.closing(results):
             for key, records in results:
@@ -99,9 +99,9 @@ def _after_the_finished(checkpoint: Checkpoint, chunks: Iterator[FileChunk]) -> 
     """Pass the chunks that the checkpoint holds, and refuse to go on if their events have changed."""
     for number, key in enumerate(checkpoint.input_keys()):
         chunk = next(chunks, None)
-        if chunk is not None and key == _input_key(chunk.events):
+        if chunk is not None and key in (_input_key(chunk), _events_key(chunk.events)):
             continue
-        if chunk is None or key != _input_key(_as_version_1_read(chunk)):
+        if chunk is None or key != _events_key(_as_version_1_read(chunk)):
             raise InputError(f"{checkpoint.name}: belongs to a run with other events; {ADVICE}")
         checkpoint.keep(number)
         return itertools.chain([chunk], chunks)
@@ -132,9 +132,16 @@ def _run_key(job: Job) -> RunKey:
     return RunKey(content_key(settings_of(job), quantity, factor), len(job.scale_factors), first_version)
 
 
-def _input_key(chunk: EventChunk) -> str:
-    return content_key(chunk.momenta, chunk.mu, chunk.codes, sorted(chunk.problems))[:16]
+def _input_key(chunk: FileChunk) -> str:
+    """Of the momenta as written: the last bits of repaired ones may differ on another machine."""
+    return _events_key(chunk.events._replace(momenta=chunk.written))
 
 
-def _evaluate_keyed(job: Job, chunk: EventChunk) -> tuple[str, Records]:
-    return _input_key(chunk), evaluate_events(job, chunk)
+def _events_key(events: EventChunk) -> str:
+    """Version 1 took it of the repaired momenta."""
+    return content_key(events.momenta, events.mu, events.codes, sorted(events.problems))[:16]
+
+
+def _evaluate_keyed(job: Job, keyed: tuple[str, EventChunk]) -> tuple[str, Records]:
+    key, events = keyed
+    return key, evaluate_events(job, events)

@@ -7,6 +7,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
+from pyvjj.ancillary.own import OwnAmplitudes
 from pyvjj.ancillary.published import PublishedData
 from pyvjj.errors import InputError
 from pyvjj.parsers.input.text import FilePath
@@ -51,4 +52,4 @@ def absolute_folder(folder: FilePath | None) -> Path | None:
 
 @functools.lru_cache(maxsize=4)
 def _opened(folder: Path | None) -> AmplitudeData:
-    return PublishedData(folder)
+    return OwnAmplitudes() if folder is None else PublishedData(folder)

@@ -25,6 +25,7 @@ _MODULES = (
     "decompositions",
     "primes",
     "published_files",
+    "published_coefficients",
 )
 
 Status = Literal["passed", "failed", "skipped", "not applicable"]

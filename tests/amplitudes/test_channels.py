@@ -1,5 +1,4 @@
 import itertools
-import json
 
 import numpy as np
 import pytest
@@ -9,14 +8,15 @@ from hypothesis import strategies as st
 from pyvjj.amplitudes.process.channels import channel_families, parse_channel
 from pyvjj.amplitudes.process.couplings import Parameters, sin_squared_weinberg
 from pyvjj.amplitudes.process.partial_amplitudes import decompose
+from pyvjj.ancillary.references import reference_table
 from pyvjj.errors import InputError
 
 ALL = [channel for channels in channel_families().values() for channel in channels]
 
 
-def test_the_list_is_the_papers(cli, shared):
+def test_the_list_is_the_papers(cli):
     listed = cli("channels", "--json").json["channels"]
-    published = json.loads((shared / "reference" / "hard_functions.json").read_text())["channels"]
+    published = reference_table("hard_functions")["channels"]
     assert [entry["channel"] for entry in listed if entry["family"] in ("W+", "Z", "Zvv")] == list(published)
     assert "u~ g -> g d~ e- ve~" in cli("channels", "W-").stdout
     assert "e+ e- -> u u~ g g" in cli("channels").stdout

@@ -17,7 +17,7 @@ CHANNEL = "u s -> s d e+ ve"
 
 
 @pytest.fixture(scope="module")
-def client(shared, tmp_path_factory):
+def client(tmp_path_factory):
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
     folder = str(tmp_path_factory.mktemp("dask"))
     with (

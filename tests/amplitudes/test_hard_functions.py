@@ -18,8 +18,6 @@ from pyvjj.errors import InputError, PyvjjWarning
 from pyvjj.kinematics.phase_space import boost
 from tests.amplitudes import feynman_diagrams
 
-pytestmark = pytest.mark.usefixtures("shared")
-
 POINT = np.array(reference_table("hard_functions")["momenta"], float)
 W_GLUONS = "u g -> g d e+ ve"
 CHANNELS = [W_GLUONS, "u u -> u d e+ ve", "g g -> d~ d e+ e-", "u d~ -> u d~ e+ e-", "e+ e- -> u u~ u u~"]

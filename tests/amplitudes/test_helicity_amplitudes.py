@@ -1,5 +1,4 @@
 import itertools
-import json
 
 import numpy as np
 import pytest
@@ -7,10 +6,9 @@ import pytest
 from pyvjj.amplitudes.evaluation.hard_functions import hard_function
 from pyvjj.amplitudes.evaluation.helicity_amplitudes import helicity_amplitudes, partial_remainder
 from pyvjj.amplitudes.events.samples import generate_points
+from pyvjj.ancillary.references import reference_table
 from pyvjj.errors import InputError, PyvjjWarning
 from pyvjj.kinematics.spinors import spinors_of_momenta
-
-pytestmark = pytest.mark.usefixtures("shared")
 
 MOMENTA = generate_points("u g -> g d e+ ve", 3, seed=7)
 GENERATING = {
@@ -22,8 +20,8 @@ GENERATING = {
 }
 
 
-def test_the_generating_remainders_are_the_published_ones(shared):
-    published = json.loads((shared / "reference" / "remainders.json").read_text())
+def test_the_generating_remainders_are_the_published_ones():
+    published = reference_table("remainders")
     for name, arguments in GENERATING.items():
         orders = partial_remainder(*arguments, np.array(published["momenta"], float), mu=1, tolerance=1e-10).orders
         for key, parts in published["remainders"][name].items():

@@ -103,7 +103,7 @@ def test_the_numbers_are_the_taylor_coefficients_of_the_printed_formula():
     assert list(found[1, 0].values()) == pytest.approx(list(map(complex, mpmath.taylor(printed, 0, 4))), rel=1e-10)
 
 
-def test_the_poles_leave_out_what_the_remainders_do_not_determine(shared):
+def test_the_poles_leave_out_what_the_remainders_do_not_determine():
     arguments = "gluons", "++--", POINT
     poles, remainder = pyvjj.amplitude_poles(*arguments, mu=63), pyvjj.partial_remainder(*arguments, mu=63)
     highest = {order: max(series) for order, series in poles.orders.items()}
@@ -114,7 +114,7 @@ def test_the_poles_leave_out_what_the_remainders_do_not_determine(shared):
     assert abs(pyvjj.amplitude_poles(*arguments, mu=63, bare=True).orders[1, 1][-1] / tree).max() < 1e-14
 
 
-def test_with_the_one_loop_amplitude_supplied_the_operators_give_the_remainder_back(shared):
+def test_with_the_one_loop_amplitude_supplied_the_operators_give_the_remainder_back():
     arguments, n = ("quarks", "+-+-", POINT), 5 / 3
     tail = {(0, 1): 1e-3, (0, 2): [2e-3j, 3e-3], (1, 1): -1e-3, (1, 2): 5e-4}
     amplitude = pyvjj.amplitude_poles(*arguments, mu=63, one_loop=tail).orders

@@ -12,8 +12,6 @@ from pyvjj.generating_set import amplitude_named
 from pyvjj.pentagons.domain import variables_of
 from tests.conftest import ROOT
 
-pytestmark = pytest.mark.usefixtures("shared")
-
 EVENTS = pyvjj.generate_points("u g -> g d e+ ve", 3, seed=2)
 DECAYS = pyvjj.generate_points("e+ e- -> u u~ g g", 2, seed=2)[:, [2, 3, 4, 5, 0, 1]]
 
@@ -23,10 +21,10 @@ def table(result):
 
 
 @pytest.mark.parametrize(("options", "digits"), [(["--digits", 32], 28), ([], 6)])
-def test_the_command_gives_the_published_values(cli, shared, options, digits):
-    file = shared / "reference" / "remainders.json"
+def test_the_command_gives_the_published_values(cli, options, digits):
+    file = ROOT / "examples" / "remainder_point.json"
     found = cli("remainders", "--point", file, "--mu", 1, *options, "--json").json["remainders"]
-    expected = json.loads(file.read_bytes())["remainders"]
+    expected = reference_table("remainders")["remainders"]
     assert {name: list(orders) for name, orders in found.items()} == {k: list(v) for k, v in expected.items()}
     with ctx.workdps(60):
         for name, orders in expected.items():

@@ -1,8 +1,9 @@
-"""How many digits of the two-loop hard function are correct: the study of the paper's figure in section 5.3."""
+"""How many digits of the two-loop hard function are correct: the study of the paper's figure 8."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,19 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from pyvjj.amplitudes.evaluation.colour_sum import ERROR_NF, checked_channel
+from pyvjj.amplitudes.evaluation.colour_sum import checked_channel
 from pyvjj.amplitudes.evaluation.frames import Reals
-from pyvjj.amplitudes.evaluation.jobs import CHUNK_SIZE, Job, array_chunks, make_job
+from pyvjj.amplitudes.evaluation.jobs import CHUNK_SIZE, array_chunks, make_job
 from pyvjj.amplitudes.evaluation.precisions import PRECISIONS
-from pyvjj.amplitudes.evaluation.records import HARD_ORDERS, OK, result_of
-from pyvjj.amplitudes.evaluation.rescue import DEFAULT_TOLERANCE, MIN_TOLERANCE
+from pyvjj.amplitudes.evaluation.rescue import DEFAULT_TOLERANCE
 from pyvjj.amplitudes.evaluation.scales import read_scale
-from pyvjj.amplitudes.evaluation.screening import EventChunk
-from pyvjj.amplitudes.evaluation.stages import evaluate_events
 from pyvjj.amplitudes.events.samples import generate_points
 from pyvjj.amplitudes.process.couplings import Parameters
+from pyvjj.amplitudes.studies.comparison import compare_with_reference, underestimates
 from pyvjj.errors import InputError, LimitError
 from pyvjj.kinematics.phase_space import Cuts
+from pyvjj.support.clusters import Client
 from pyvjj.support.extras import require
 from pyvjj.support.files import atomic_output
 from pyvjj.support.parallel import map_chunks
@@ -31,8 +31,7 @@ from pyvjj.support.parallel import map_chunks
 MAX_POINTS = 10**6
 PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
 _MOST_DIGITS = 16
-_REFERENCE_MARGIN = 1e-2  # the error that a reference value may have, as a share of the tolerance
-_COMPARISON = np.dtype([("true_error", float), ("error", float), ("digits", int), ("flagged", bool)])
+_LONGEST_BAR = 50  # characters
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ class Study:
     """Each point's result beside a reference in higher precision. The true error is NaN where that failed too."""
 
     channel: str
-    points: NDArray[np.void]
+    points: NDArray[np.void]  # of the type COMPARISON
     tolerance: float
 
     @property
@@ -48,6 +47,7 @@ class Study:
         return np.asarray(-np.log10(np.clip(self.points["true_error"], 10.0**-_MOST_DIGITS, 1)))
 
     def summary(self) -> dict[str, Any]:
+        """As JSON holds it. "in_balls" counts the points that needed more than double-doubles."""
         true_errors, trusted = self.points["true_error"], ~self.points["flagged"]
         compared = ~np.isnan(true_errors)
         counts, _ = np.histogram(self.correct_digits[compared], np.arange(_MOST_DIGITS + 2))
@@ -61,6 +61,7 @@ class Study:
             "without_reference": int(np.sum(~compared)),
             "worst_unflagged_error": float(true_errors[trusted & compared].max(initial=0)),
             "unflagged_beyond_ten_tolerances": int(np.sum(true_errors[trusted] > 10 * self.tolerance)),
+            "beyond_ten_estimates": int(np.sum(underestimates(self.points) > 10)),
             "median_digits": float(np.median(self.correct_digits[compared])) if compared.any() else None,
             "histogram": counts.tolist(),
         }
@@ -68,17 +69,15 @@ class Study:
     def text(self) -> str:
         summary = self.summary()
         histogram = summary.pop("histogram")
-        bars = (
-            f"{digits:>6} {count:>7} {'#' * -(-50 * count // max(*histogram, 1))}".rstrip()
-            for digits, count in enumerate(histogram)
-        )
-        figures = (
-            f"{name.replace('_', ' ')}: {value:.3g}"
-            if isinstance(value, float)
-            else f"{name.replace('_', ' ')}: {value}"
-            for name, value in summary.items()
-        )
-        return "\n".join(["digits  points", *bars, "", *figures])
+        lines = ["digits  points"]
+        for digits, count in enumerate(histogram):
+            bar = "#" * math.ceil(_LONGEST_BAR * count / max(*histogram, 1))
+            lines.append(f"{digits:>6} {count:>7} {bar}".rstrip())
+        lines.append("")
+        for name, value in summary.items():
+            figure = f"{value:.3g}" if isinstance(value, float) else value
+            lines.append(f"{name.replace('_', ' ')}: {figure}")
+        return "\n".join(lines)
 
 
 def study_stability(
@@ -93,42 +92,19 @@ def study_stability(
     tolerance: float = DEFAULT_TOLERANCE,
     rescue: bool = True,
     jobs: int = 1,
-    client: Any = None,
+    client: Client | None = None,
     data: Path | None = None,
 ) -> Study:
     if count > MAX_POINTS:
         raise LimitError(f"a stability study may have at most {MAX_POINTS} points")
     momenta = generate_points(channel, count, seed=seed, cuts=cuts, near_limits=near_limits, parameters=parameters)
-    scales, scale_legs = read_scale(mu, count)
-    job = make_job(data, parameters, tolerance, rescue, scale_legs)
+    scales, scale_rule = read_scale(mu, count)
+    job = make_job(data, parameters, tolerance, rescue, scale_rule)
     parsed = checked_channel(channel, job.parameters)
-    results = map_chunks(partial(_compare, job), array_chunks(momenta, scales, parsed.codes), jobs=jobs, client=client)
+    chunks = array_chunks(momenta, scales, parsed.codes)
+    results = map_chunks(partial(compare_with_reference, job), chunks, jobs=jobs, client=client)
     comparisons = tqdm(results, total=-(-count // CHUNK_SIZE), unit=" chunks", disable=None, delay=1)
     return Study(str(parsed), np.concatenate(list(comparisons)), job.tolerance)
-
-
-def _compare(job: Job, chunk: EventChunk) -> NDArray[np.void]:
-    """The reference starts in double-doubles, at a scale of its own: so even a rescued result meets other integrals."""
-    rows = evaluate_events(job, chunk).rows
-    exact = replace(
-        job, tolerance=max(MIN_TOLERANCE, _REFERENCE_MARGIN * job.tolerance), precisions=(1, 2, 3), detour=0.6
-    )
-    reference = evaluate_events(exact, chunk).rows
-    comparison = np.empty(len(rows), _COMPARISON)
-    comparison["true_error"] = np.where(
-        reference["status"] == OK, abs(_two_loop(rows) / _two_loop(reference) - 1), np.nan
-    )
-    comparison["error"], comparison["digits"], comparison["flagged"] = (
-        rows["error"],
-        rows["digits"],
-        rows["status"] != OK,
-    )
-    return comparison
-
-
-def _two_loop(rows: NDArray[np.void]) -> Reals:
-    coefficients = result_of(rows, {}).coefficients
-    return np.asarray(sum(coefficients[loops, power] * ERROR_NF**power for loops, power in HARD_ORDERS if loops == 2))
 
 
 def check_picture(path: Path) -> None:

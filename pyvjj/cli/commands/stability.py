@@ -24,7 +24,7 @@ def command(channel: str, out: Path | None, mu: str, as_json: bool, **options: A
     worse than ten times the tolerance. CHANNEL defaults to the paper's, g g -> d~ d e+ e-.
     """
     from pyvjj.amplitudes.studies.stability import check_picture, draw_histogram, study_stability
-    from pyvjj.support.parallel import connect
+    from pyvjj.support.clusters import connect
 
     if out is not None:
         check_picture(out)

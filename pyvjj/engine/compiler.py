@@ -52,7 +52,11 @@ def compile_trees(trees: Iterable[Tree], massive: Collection[int] = ()) -> Tape:
         tape = _compiled([component for tree in trees for component in spin_components(tree, indices, massive)])
     except RecursionError:
         raise LimitError("the expression is nested too deeply to be compiled") from None
-    return dataclasses.replace(tape, massive=tuple(massive), spin_shape=tuple(index.rank + 1 for index in indices))
+    named = set(massive).union(*map(legs_of, trees))
+    spin_shape = tuple(index.rank + 1 for index in indices)
+    return dataclasses.replace(
+        tape, massive=tuple(massive), spin_shape=spin_shape, takes_more_legs=max(named) == len(named)
+    )
 
 
 class _BoldLegFound(Exception):

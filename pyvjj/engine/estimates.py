@@ -4,13 +4,11 @@ In doubles the expression is evaluated again in other Lorentz frames. That chang
 spinors and of every step after them, so the scatter of the results measures it. It is an estimate, and no bound.
 """
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.engine.evaluate import evaluate, is_singular
-from pyvjj.engine.tape import Tape
+from pyvjj.engine.tape import Elements, Tape
 from pyvjj.kinematics.fields import Doubles
 from pyvjj.kinematics.points import Points
 
@@ -22,7 +20,7 @@ _PARAMETER_NOISE = 2.0**-52
 
 
 def rounding_errors(
-    tape: Tape, points: Points, values: NDArray[Any], parameters: NDArray[Any] | None = None, threads: int = 1
+    tape: Tape, points: Points, values: Elements, parameters: Elements | None = None, threads: int = 1
 ) -> NDArray[np.float64]:
     """The absolute error of each of `values`: estimated in doubles, bounded in balls, and 0 in an exact field.
 
@@ -40,7 +38,7 @@ def rounding_errors(
 
 
 def _scatter(
-    tape: Tape, points: Points, values: NDArray[np.complex128], parameters: NDArray[Any] | None, threads: int
+    tape: Tape, points: Points, values: NDArray[np.complex128], parameters: Elements | None, threads: int
 ) -> NDArray[np.float64]:
     largest: NDArray[np.float64] = np.finfo(float).eps * abs(values)
     generator = np.random.default_rng(0)

@@ -2,28 +2,28 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-import flint
 import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.engine import interpreter, kernels
 from pyvjj.engine.functions import function_values, note_ratio_on_cut
 from pyvjj.engine.parameters import parameter_table
-from pyvjj.engine.tape import Tape
+from pyvjj.engine.tape import Elements, Tape
 from pyvjj.errors import InputError
 from pyvjj.kinematics.fields import Doubles, Field, FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.support.double_double import split
 
 _SINGULAR_RESIDUE = -1
+_BLOCK = 64  # points. A part is a whole number of the blocks that a kernel runs at once
 _STEPS_A_CALL = 2**28  # instructions times points: a kernel cannot be interrupted, so no call of it takes long
 
 
-def evaluate(tape: Tape, points: Points, threads: int = 1, parameters: NDArray[Any] | None = None) -> NDArray[Any]:
+def evaluate(tape: Tape, points: Points, threads: int = 1, parameters: Elements | None = None) -> Elements:
     """[point, output]. Where a denominator vanishes the entry is NaN in doubles, -1 in F_p, and else None.
 
     `parameters[point]` holds the values of the symbols in `tape.parameters`: see `parameter_table`.
@@ -36,7 +36,7 @@ def evaluate(tape: Tape, points: Points, threads: int = 1, parameters: NDArray[A
     return _run(tape, points, threads, parameters)
 
 
-def _function_table(tape: Tape, points: Points, threads: int, parameters: NDArray[Any]) -> NDArray[Any]:
+def _function_table(tape: Tape, points: Points, threads: int, parameters: Elements) -> Elements:
     """[point, function], marked where an argument is singular."""
     assert tape.arguments is not None
     columns = [tape.parameters.index(name) for name in tape.arguments.parameters]
@@ -49,7 +49,7 @@ def _function_table(tape: Tape, points: Points, threads: int, parameters: NDArra
     return table
 
 
-def _run(tape: Tape, points: Points, threads: int, parameters: NDArray[Any]) -> NDArray[Any]:
+def _run(tape: Tape, points: Points, threads: int, parameters: Elements) -> Elements:
     field, count = points.field, len(points)
     spinors = np.ascontiguousarray(points.spinors, field.dtype).reshape(count, 4 * points.legs)
     parameters = np.ascontiguousarray(parameters, field.dtype)
@@ -63,7 +63,7 @@ def _run(tape: Tape, points: Points, threads: int, parameters: NDArray[Any]) -> 
     else:
         return _interpreted(tape, field, spinors, parameters)
     results = np.empty((count, tape.outputs), field.dtype)
-    constants = _prepared(tape, field, lambda value: _as_double(field.rational(value)))
+    constants = _constants_as_doubles(tape, field)
 
     def run_part(part: slice) -> None:
         run(tape.instructions, constants, tape.registers, spinors[part], parameters[part], results[part], *extra)
@@ -75,31 +75,7 @@ def _run(tape: Tape, points: Points, threads: int, parameters: NDArray[Any]) -> 
     return results
 
 
-def evaluate_with_nan(tape: Tape, points: Points) -> NDArray[Any]:
-    """In doubles or balls, for further arithmetic: a singular entry is NaN in both."""
-    values = evaluate(tape, points)
-    if values.dtype == object:
-        values[is_singular(values)] = flint.acb("nan")
-    return values
-
-
-def evaluate_double_doubles(
-    tape: Tape, spinors_high: NDArray[np.complex128], spinors_low: NDArray[np.complex128]
-) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
-    """The same for spinors in double-doubles, each part shaped as Points.spinors."""
-    count, legs = spinors_high.shape[:2]
-    tape.check_legs(legs)
-    assert not tape.parameters and not tape.functions
-    inputs = [
-        np.ascontiguousarray(part, np.complex128).reshape(count, 4 * legs) for part in (spinors_high, spinors_low)
-    ]
-    high, low = np.empty((2, count, tape.outputs), np.complex128)
-    constants = _prepared(tape, "double-doubles", split)
-    kernels.run_double_doubles(tape.instructions, constants, tape.registers, inputs[0], inputs[1], high, low)
-    return high, low
-
-
-def is_singular(values: NDArray[Any]) -> NDArray[np.bool_]:
+def is_singular(values: Elements) -> NDArray[np.bool_]:
     """Which entries of a result are marked."""
     if values.dtype == object:
         return np.array([value is None for value in values.flat], dtype=bool).reshape(values.shape)
@@ -107,21 +83,21 @@ def is_singular(values: NDArray[Any]) -> NDArray[np.bool_]:
     return marked
 
 
-def _as_double(element: Any) -> float:
-    return element.real if isinstance(element, complex) else float(int(element))
-
-
-def _prepared(tape: Tape, key: object, convert: Callable[[Any], Any]) -> NDArray[np.float64]:
-    if key not in tape.prepared:
-        tape.prepared[key] = np.array([convert(value) for value in tape.constants])
-    constants: NDArray[np.float64] = tape.prepared[key]
+def _constants_as_doubles(tape: Tape, field: Doubles | FiniteField) -> NDArray[np.float64]:
+    """Both kernels work in doubles: a residue is a whole one."""
+    if field not in tape.prepared:
+        elements = map(field.rational, tape.constants)
+        doubles = [element.real if isinstance(field, Doubles) else float(int(element)) for element in elements]
+        tape.prepared[field] = np.array(doubles)
+    constants: NDArray[np.float64] = tape.prepared[field]
     return constants
 
 
 def _in_parts(run_part: Callable[[slice], None], count: int, steps: int, threads: int) -> None:
     if threads < 1:
         raise InputError(f"the number of threads must be positive, not {threads}")
-    size = 64 * max(1, min(_STEPS_A_CALL // max(steps, 1), -(-count // threads)) // 64)
+    most_points = min(_STEPS_A_CALL // max(steps, 1), math.ceil(count / threads))
+    size = _BLOCK * max(1, most_points // _BLOCK)
     parts = itertools.starmap(slice, itertools.pairwise(range(0, count + size, size)))
     if threads == 1 or count <= size:
         for part in parts:
@@ -131,7 +107,7 @@ def _in_parts(run_part: Callable[[slice], None], count: int, steps: int, threads
         list(pool.map(run_part, parts))
 
 
-def _interpreted(tape: Tape, field: Field, spinors: NDArray[Any], parameters: NDArray[Any]) -> NDArray[Any]:
+def _interpreted(tape: Tape, field: Field, spinors: Elements, parameters: Elements) -> Elements:
     def inverse(value: Any) -> Any:
         if field.is_zero(value):
             raise ZeroDivisionError

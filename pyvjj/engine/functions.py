@@ -7,16 +7,17 @@ import flint
 import numpy as np
 from numpy.typing import NDArray
 
+from pyvjj.engine.tape import Elements
 from pyvjj.errors import InputError, PyvjjWarning
 from pyvjj.kinematics.fields import Balls, Doubles, Field, FiniteField
-from pyvjj.kinematics.roots import exact_root
+from pyvjj.kinematics.roots import Exact, exact_root
 
 # Invariants come from complex spinors, so a real one has rounding in its imaginary part. That must not choose the side
 # of a cut: an argument counts as real if its imaginary part is below this share of it.
 _REAL_IN_DOUBLES = 1e-10
 
 
-def function_values(name: str, arguments: NDArray[Any], field: Field) -> NDArray[Any]:
+def function_values(name: str, arguments: Elements, field: Field) -> Elements:
     """At each point. The arguments are all regular; a logarithm of zero is NaN in doubles, and None in balls."""
     if isinstance(field, Doubles):
         return _in_doubles(name, arguments)
@@ -29,7 +30,7 @@ def function_values(name: str, arguments: NDArray[Any], field: Field) -> NDArray
         return np.array(list(map(int, roots)) if isinstance(field, FiniteField) else roots, field.dtype)
 
 
-def note_ratio_on_cut(name: str, arguments: NDArray[Any], field: Field) -> None:
+def note_ratio_on_cut(name: str, arguments: Elements, field: Field) -> None:
     """s + i0 puts s/t above the real axis at some points, and below it at others. The value alone cannot tell."""
     if name == "sqrt" or field.is_exact:
         return
@@ -82,7 +83,7 @@ def _in_balls(name: str, x: flint.acb, digits: int) -> flint.acb | None:
     return value if value.is_finite() else None
 
 
-def _root(square: Any, field: Field) -> Any:
+def _root(square: Exact, field: Field) -> Any:
     root = exact_root(square, field)
     if root is None:
         raise InputError(f"{str(square)[:40]} has no square root in {field}: use doubles, or ask for digits")

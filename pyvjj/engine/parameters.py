@@ -7,9 +7,8 @@ from typing import Any
 
 import flint
 import numpy as np
-from numpy.typing import NDArray
 
-from pyvjj.engine.tape import Tape
+from pyvjj.engine.tape import Elements, Tape
 from pyvjj.errors import InputError, LimitError
 from pyvjj.kinematics.fields import Balls, Doubles, Field, FiniteField
 from pyvjj.kinematics.points import Points
@@ -24,8 +23,8 @@ def parameter_table(
     tape: Tape,
     points: Points,
     symbols: Mapping[str, object] | None = None,
-    others: Callable[[Sequence[str]], NDArray[Any]] | None = None,
-) -> NDArray[Any]:
+    others: Callable[[Sequence[str]], Elements] | None = None,
+) -> Elements:
     """[point, parameter]. A symbol has one value, or one for each point. `others` gives the pentagon functions."""
     if symbols is not None and not isinstance(symbols, Mapping):
         raise InputError(f"the values of the symbols are a dictionary, such as {{'x': 2}}, not {symbols!r}")
@@ -60,7 +59,7 @@ def _constant(name: re.Match[str], field: Field) -> complex | flint.acb:
         return complex(value) if is_double else value
 
 
-def _values(name: str, given: object, field: Field, count: int) -> NDArray[Any]:
+def _values(name: str, given: object, field: Field, count: int) -> Elements:
     is_many = isinstance(given, list | tuple | range) or np.ndim(given) > 0  # type: ignore[arg-type]
     many: Sequence[object] = given if is_many else [given]  # type: ignore[assignment]
     if is_many and len(many) != count:

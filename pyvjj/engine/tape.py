@@ -13,6 +13,9 @@ from pyvjj.errors import KinematicsError
 from pyvjj.support.cache import Arrays
 from pyvjj.symbolic.atoms import BOLD, label_text
 
+# An array of elements of a field: complex numbers, residues as int64, or objects.
+Elements = NDArray[Any]
+
 # An instruction is (operation, target, a, b, c, j, k): registers a, b, c and constants j, k.
 PRODUCT = 0  # a b
 FUSED = 1  # j a b + k c
@@ -47,9 +50,11 @@ class Tape:
     # A massive leg is two legs of the point, and an expression has one output for each value of its spin indices.
     massive: tuple[int, ...] = ()
     spin_shape: tuple[int, ...] = ()
-    point_legs: int = 0  # the number that a point must then have, where it is known
+    point_legs: int = 0  # the number that a point should then have, where it is known
+    # With more, some other leg may be massive too. That shifts no label if every leg up to the highest is named.
+    takes_more_legs: bool = False
 
-    def shaped(self, values: NDArray[Any]) -> NDArray[Any]:
+    def shaped(self, values: Elements) -> Elements:
         """From [point, output] to [point, expression, spin index, ...]."""
         return values.reshape(len(values), self.outputs // math.prod(self.spin_shape), *self.spin_shape)
 
@@ -63,7 +68,7 @@ class Tape:
         return {}
 
     def check_legs(self, legs: int) -> None:
-        if self.point_legs not in (0, legs):
+        if self.point_legs not in (0, legs) and not (self.takes_more_legs and legs > self.point_legs):
             names = " ".join(label_text(BOLD + leg) for leg in self.massive)
             raise KinematicsError(
                 f"with two legs for each of {names}, the point must have {self.point_legs} legs, and it has {legs}. "
@@ -85,6 +90,7 @@ class Tape:
             "sizes": np.array([self.registers, self.outputs, self.legs, self.gram_legs, self.point_legs]),
             "parameters": np.array(self.parameters, dtype=str),
             "functions": np.array(self.functions, dtype=str),
+            "takes_more_legs": np.array(self.takes_more_legs),
             "ratios": np.array(self.ratios, dtype=int),
             "massive": np.array(self.massive, dtype=int),
             "spin_shape": np.array(self.spin_shape, dtype=int),
@@ -110,4 +116,5 @@ class Tape:
             massive=tuple(arrays["massive"].tolist()),
             spin_shape=tuple(arrays["spin_shape"].tolist()),
             point_legs=point_legs,
+            takes_more_legs=bool(arrays["takes_more_legs"]),
         )

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 
 def gaussian(real: Fraction | int, imag: Fraction | int) -> "Fraction | GaussianRational":
@@ -15,12 +14,12 @@ class GaussianRational:
     real: Fraction
     imag: Fraction
 
-    def __add__(self, other: Any) -> Any:
+    def __add__(self, other: "Rational") -> "Rational":
         if not isinstance(other, int | Fraction | GaussianRational):
             return NotImplemented
         return gaussian(self.real + other.real, self.imag + other.imag)
 
-    def __mul__(self, other: Any) -> Any:
+    def __mul__(self, other: "Rational") -> "Rational":
         if not isinstance(other, int | Fraction | GaussianRational):
             return NotImplemented
         real, imag = other.real, other.imag
@@ -31,16 +30,16 @@ class GaussianRational:
     def __neg__(self) -> "GaussianRational":
         return GaussianRational(-self.real, -self.imag)
 
-    def __sub__(self, other: Any) -> Any:
+    def __sub__(self, other: "Rational") -> "Rational":
         return self + -other
 
-    def __rsub__(self, other: Any) -> Any:
+    def __rsub__(self, other: "Rational") -> "Rational":
         return -self + other
 
-    def __truediv__(self, other: Any) -> Any:
+    def __truediv__(self, other: "Rational") -> "Rational":
         return self * (Fraction(1) / other)
 
-    def __rtruediv__(self, other: Any) -> Any:
+    def __rtruediv__(self, other: "Rational") -> "Rational":
         norm = self.real**2 + self.imag**2
         return GaussianRational(self.real / norm, -self.imag / norm) * other
 
@@ -49,3 +48,6 @@ class GaussianRational:
 
     def __str__(self) -> str:
         return f"{self.real} {'-' if self.imag < 0 else '+'} {abs(self.imag)}i"
+
+
+Rational = int | Fraction | GaussianRational

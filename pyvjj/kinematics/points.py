@@ -13,6 +13,9 @@ from pyvjj.kinematics.spinors import bispinors, momenta_of_spinors, spinors_of_m
 from pyvjj.support.limits import MAX_LEGS, MIN_LEGS
 from pyvjj.support.permutations import Permutation, permutation_images
 
+# Nested lists or an array, of numbers, fractions, decimal strings or elements of a field.
+Numbers = Any
+
 # Relative to the largest component. Doubles that went through a boost or a text file keep this much.
 _TOLERANCE_OF_DOUBLES = 1e-10
 
@@ -37,7 +40,7 @@ class Points:
         self.spinors = spinors
 
     @classmethod
-    def from_momenta(cls, momenta: Any, field: Field | None = None, *, massive: Sequence[int] = ()) -> "Points":
+    def from_momenta(cls, momenta: Numbers, field: Field | None = None, *, massive: Sequence[int] = ()) -> "Points":
         """From [leg, 4] or [point, leg, 4], all outgoing, as (E, px, py, pz): numbers, fractions or decimal strings.
 
         They must obey eq. (2.3). Each leg that `massive` lists becomes two massless legs in its place, which is how an
@@ -67,7 +70,7 @@ class Points:
             return cls(field, _stored(spinors, field))
 
     @classmethod
-    def from_spinors(cls, angle: Any, square: Any, field: Field | None = None) -> "Points":
+    def from_spinors(cls, angle: Numbers, square: Numbers, field: Field | None = None) -> "Points":
         """From λ and λ~, each [leg, 2] or [point, leg, 2]. They must conserve momentum.
 
         >>> import pyvjj
@@ -150,7 +153,7 @@ class Points:
     def __len__(self) -> int:
         return len(self.spinors)
 
-    def __getitem__(self, index: Any) -> "Points":
+    def __getitem__(self, index: int | slice | Sequence[int] | NDArray[Any]) -> "Points":
         return Points(self.field, self.spinors[index].reshape(-1, *self.spinors.shape[1:]))
 
     def __iter__(self) -> Iterator["Points"]:
@@ -165,7 +168,7 @@ def _check_legs(legs: int) -> None:
         raise KinematicsError(f"a point has {MIN_LEGS} to {MAX_LEGS} legs, not {legs}")
 
 
-def _batch(values: Any, field: Field, components: int, what: str) -> NDArray[Any]:
+def _batch(values: Numbers, field: Field, components: int, what: str) -> NDArray[Any]:
     """[point, leg, component], with arithmetic."""
     is_numeric = isinstance(field, Doubles) and isinstance(values, np.ndarray) and values.dtype.kind in "iufc"
     try:

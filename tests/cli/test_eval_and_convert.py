@@ -138,3 +138,11 @@ def test_errors_are_printed_or_saved_on_request(cli, saved, tmp_path):
     assert (abs(values - 36 / 7) <= errors).all() and errors[0, 0] < 1e-13 < errors[0, 1] < 1e-5
     assert cli("eval", text, "--point", point, "--errors", "--json").json["errors"] == errors.tolist()
     assert cli("eval", text, "--point", point, "--errors", "--digits", 20, "--json").json["errors"][0][1] < 1e-20
+
+
+def test_our_own_bases_are_sources(cli, saved):
+    point = saved(momenta=Points.random(seed=2).momenta()[0].view(float).reshape(6, 4, 2).tolist())
+    whole = cli("eval", "own/quarks_nmhv", "--point", point, "--json").json["values"]
+    (one,) = cli("eval", "own/quarks_nmhv/coeff_3.tex", "--point", point, "--json").json["values"]
+    assert len(whole) == 142 and pytest.approx(one) in whole
+    assert "quarks_nmhv" in cli("convert", "own/quarks", "--to", "text", status=2).stderr

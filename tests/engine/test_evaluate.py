@@ -1,13 +1,12 @@
 from fractions import Fraction
 
-import flint
 import numpy as np
 import pytest
 from hypothesis import given
 
 from pyvjj import Balls, Doubles, FiniteField, InputError, KinematicsError, PAdics, Points, Rationals
 from pyvjj.engine.compiler import compile_trees
-from pyvjj.engine.evaluate import evaluate, evaluate_double_doubles, is_singular
+from pyvjj.engine.evaluate import evaluate, is_singular
 from pyvjj.engine.tape import Tape
 from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.parsers.expressions.grammar import parse_expressions
@@ -49,14 +48,12 @@ def test_every_field_gives_the_value_of_the_tree(tree):
 
 
 @given(trees)
-def test_doubles_and_double_doubles_agree_with_balls(tree):
+def test_doubles_agree_with_balls(tree):
     tape, points, balls = compile_trees([tree]), Points.random(seed=1), Balls(50)
     with balls.scope():
         exact = evaluate(tape, Points(balls, balls.array(points.spinors)))[0, 0]
-        high, low = (part[0, 0] for part in evaluate_double_doubles(tape, points.spinors, 0 * points.spinors))
         scale = abs(complex(exact)) + 1e3
         assert abs(evaluate(tape, points)[0, 0] - complex(exact)) < 1e-11 * scale
-        assert abs(exact - flint.acb(high) - flint.acb(low)) < 1e-26 * scale
 
 
 @pytest.mark.parametrize("field", [Doubles(), FiniteField()], ids=str)

@@ -75,6 +75,11 @@ def test_printing_and_the_way_back(name):
     assert mass_dimension(from_sympy(to_sympy(tree), masses), dict.fromkeys(masses, 1)) is not None
 
 
+def test_a_file_that_names_only_the_first_massive_leg_takes_the_whole_point():
+    tape, point = compile_source(open_source("⟨1|𝟑|2]"), legs=8, exact=True), Points.random(legs=8, field=FiniteField())
+    assert evaluate(tape, point) == values([parse("⟨1|3+4|2]")], point)
+
+
 def test_the_table_of_spin_indices():
     point = Points.random(field=Rationals())
     plain = [[f"{row}{column}" for column in ("⟨25⟩", "⟨26⟩")] for row in ("-[61]", "[51]")]

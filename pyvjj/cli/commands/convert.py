@@ -10,7 +10,7 @@ from pyvjj.cli.expression_options import symbols_option
 
 @click.command(
     "convert",
-    epilog=example('pyvjj convert "<1|2+3|4]/s_{123}" --to sam', "pyvjj convert quarks_nmhv/coeff_30.tex --to text"),
+    epilog=example('pyvjj convert "<1|2+3|4]/s_{123}" --to sam', "pyvjj convert own/quarks_nmhv/coeff_3.tex --to text"),
     context_settings={"ignore_unknown_options": True},  # an expression may start with a minus
 )
 @click.argument("source")

@@ -24,7 +24,7 @@ _FEW_DIGITS = 6
     epilog=example(
         'pyvjj eval "<12>[21]/s_{123}" --point examples/point.json',
         'pyvjj eval "x s_12 + m^2" --set x=1/3 --set m=80 --point examples/point.json',
-        "pyvjj eval gluons_nmhv --point examples/events.csv --out values.npy --errors",
+        "pyvjj eval own/gluons_nmhv --point examples/events.csv --out values.npy --errors",
     ),
     context_settings={"ignore_unknown_options": True},  # an expression may start with a minus
 )

@@ -18,8 +18,6 @@ from pyvjj.amplitudes.process.channels import parse_channel
 from pyvjj.ancillary.references import reference_table
 from pyvjj.errors import InputError
 
-pytestmark = pytest.mark.usefixtures("shared")
-
 ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "tests" / "samples"
 POINT_FILE = ROOT / "examples" / "point.json"

@@ -20,8 +20,6 @@ from pyvjj.amplitudes.events.strong_coupling import run_alpha_s
 from pyvjj.amplitudes.events.summaries import Sample, weighted_means
 from pyvjj.ancillary.references import reference_table
 
-pytestmark = pytest.mark.usefixtures("shared")
-
 HERE = Path(__file__).parent
 SAMPLES, EXAMPLES = HERE.parent / "samples", HERE.parents[1] / "examples"
 MADGRAPH = HERE / "madgraph_events.lhe"

@@ -103,14 +103,14 @@ class _Columns(NamedTuple):
     """Numbers [point, column]."""
 
     numbers: Complexes
-    count: Int
+    columns: Int
 
     @staticmethod
     def of(array: Doubles) -> _Columns:
         return _Columns(Complexes.of(array), Int(array.shape[1]))
 
     def of_point(self, point: Int) -> Complexes:
-        return self.numbers.after(point * self.count)
+        return self.numbers.after(point * self.columns)
 
 
 def _run_blocks(
@@ -126,14 +126,14 @@ def _run_blocks(
     for first in loop(0, points, registers.width):
         for lane in loop(registers.width):
             point = (first + lane).at_most(points - 1)  # the last point fills the spare lanes
-            for columns, place in ((spinors, inputs), (parameters, inputs.after(spinors.count))):
-                for column in loop(columns.count):
-                    place.lanes(lane)[column] = columns.of_point(point)[column]
+            for source, place in ((spinors, inputs), (parameters, inputs.after(spinors.columns))):
+                for column in loop(source.columns):
+                    place.lanes(lane)[column] = source.of_point(point)[column]
 
-        interpret(tape, registers, inputs, spinors.count, outputs)
+        interpret(tape, registers, inputs, spinors.columns, outputs)
 
         for lane in loop((points - first).at_most(registers.width)):
-            for column in loop(results.count):
+            for column in loop(results.columns):
                 results.of_point(first + lane)[column] = outputs.lanes(lane)[column]
 
 

@@ -56,7 +56,7 @@ class _Polynomials:
                 return self._of(left).plus(self._of(right))
             case ast.BinOp(left=left, op=ast.Sub(), right=right):
                 return self._of(left).plus(self._of(right).negated())
-            case ast.BinOp(left=ast.Constant(value=2 | 4 as number), op=ast.Mult(), right=right):
+            case ast.BinOp(left=ast.Constant(value=int(2 | 4) as number), op=ast.Mult(), right=right):
                 return _Moving(*(part.exactly_times(number) for part in self._of(right)))
             case ast.BinOp(left=left, op=ast.Mult(), right=right):
                 return self._of(left).times(self._of(right))

@@ -94,7 +94,8 @@ def midpoint(ball: arb) -> Fraction:
 
 def _rows(derivatives: Iterable[Sequence[Term]], place: dict[str, int], parts: int) -> Arrays:
     letters = list(system().letters)
-    rows, groups = [], []
+    rows: list[int] = []
+    groups: list[tuple[int, int]] = []
     terms: list[Term] = []
     for derivative in derivatives:
         rows.append(len(groups))
@@ -160,8 +161,9 @@ def _build(parts: int) -> Arrays:
         derivatives[weight] = probe_terms(weight)
     derivatives += [function.differential for function in functions if function.weight < MAX_WEIGHT]
 
-    base_values = [(value, 0) for value in system().base_point] + [(0, 0)] * len(ROOT_NAMES)
-    base_values += [tuple(map(Fraction, function.base_value)) for function in functions]  # type: ignore[misc]
+    base_values = [part for value in system().base_point for part in (value, Fraction(0))]
+    base_values += [Fraction(0)] * 2 * len(ROOT_NAMES)  # the kernel finds the roots itself
+    base_values += [Fraction(part) for function in functions for part in function.base_value]
     return {
         **_rows(derivatives, place, parts),
         **_top_weight(parts),
@@ -170,7 +172,7 @@ def _build(parts: int) -> Arrays:
         "odd": np.array([[0] * FUNCTIONS + [root in f.odd_in for f in functions] for root in ROOT_NAMES], np.int16),
         "error_scales": _error_scales(),
         "columns": np.array([place[name] for name in function_names()]),
-        "base_state": expansions(map(Fraction, itertools.chain(*base_values)), parts).reshape(-1, 2, parts),
+        "base_state": expansions(base_values, parts).reshape(-1, 2, parts),
     }
 
 

@@ -7,7 +7,6 @@ to a sign for each fermion of negative energy, and str5 changes its sign.
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -21,6 +20,7 @@ from pyvjj.amplitudes.evaluation.symbols import Symbols, symbol_names
 from pyvjj.amplitudes.process.partial_amplitudes import Partial
 from pyvjj.ancillary.amplitude_data import AmplitudeData
 from pyvjj.generating_set import LEGS, MASS_DIMENSION, ORDERS, GeneratingAmplitude
+from pyvjj.support.cache import kept_by_each_thread
 from pyvjj.support.native.control import Variable, loop, when
 from pyvjj.support.native.kernel import Call, Kernel
 from pyvjj.support.native.numbers import Complex, Sum
@@ -114,12 +114,22 @@ def _store(results: Results, place: Int, replicas: Complex) -> None:
 _kernel = Kernel(_contract, "the products with the matrices")
 
 
-@functools.lru_cache(maxsize=64)
+@kept_by_each_thread(64)
 def _table(data: AmplitudeData, amplitude: GeneratingAmplitude, parts: int) -> _Table:
-    arrays = contraction_table(data, amplitude)
-    indices = (Ints.table(arrays[name]) for name in ("products", "first_sums", "sums", "slots"))
-    coefficients = Reals.of(np.ascontiguousarray(arrays["coefficients"][:, :parts]))
-    return _Table(len(symbol_names()), *indices, coefficients)  # type: ignore[call-arg, arg-type]
+    arrays = contraction_table(data, amplitude, parts)
+    return _Table(
+        first_product=len(symbol_names()),
+        products=Ints.table(arrays["products"]),
+        first_sums=Ints.table(arrays["first_sums"]),
+        sums=Ints.table(arrays["sums"]),
+        slots=Ints.table(arrays["slots"]),
+        coefficients=Reals.of(arrays["coefficients"]),
+    )
+
+
+def product_count(data: AmplitudeData, amplitude: GeneratingAmplitude, parts: int) -> int:
+    """The room that its monomials need, after the symbols."""
+    return len(_table(data, amplitude, parts).products.array)
 
 
 def contraction_call(

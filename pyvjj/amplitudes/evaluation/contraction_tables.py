@@ -17,15 +17,15 @@ from pyvjj.ancillary.amplitude_data import AmplitudeData
 from pyvjj.generating_set import ORDERS, GeneratingAmplitude
 from pyvjj.pentagons.system import check_monomial
 from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
+from pyvjj.support.interpreter_state import rare_garbage_collection
 from pyvjj.support.native.storage import expansions
 
 STRIDE = 4  # the entries of a sum are padded to a multiple of this
-_MOST_PARTS = 4
 
 
-@functools.lru_cache(maxsize=32)
-def contraction_table(data: AmplitudeData, amplitude: GeneratingAmplitude) -> Arrays:
-    """
+def contraction_table(data: AmplitudeData, amplitude: GeneratingAmplitude, parts: int) -> Arrays:
+    """With numbers of so many parts.
+
     | array | content |
     |---|---|
     | products | the two slots that make each further one |
@@ -33,10 +33,9 @@ def contraction_table(data: AmplitudeData, amplitude: GeneratingAmplitude) -> Ar
     | sums | the row of the basis, and the first entry |
     | slots, coefficients | the entries |
     """
-    key = content_key(data.key(amplitude.space.name), amplitude.name, symbol_names(), source_key(__name__))
-    return cached_arrays(
-        "contractions", key, lambda: _build(data, amplitude), f"reading the matrices of {amplitude.name}"
-    )
+    key = content_key(data.key(amplitude.space.name), amplitude.name, parts, symbol_names(), source_key(__name__))
+    step = f"reading the matrices of {amplitude.name}"
+    return cached_arrays("contractions", key, lambda: _build(data, amplitude, parts), step)
 
 
 class _Slots:
@@ -56,14 +55,16 @@ class _Slots:
         return self._known[factors]
 
 
-def _build(data: AmplitudeData, amplitude: GeneratingAmplitude) -> Arrays:
+@rare_garbage_collection()
+def _build(data: AmplitudeData, amplitude: GeneratingAmplitude, parts: int) -> Arrays:
     monomials, slots = data.monomials(amplitude.space.name), _Slots()
     slot_of = functools.cache(lambda column: slots.of_monomial(monomials[column].powers))
     is_odd = [monomial.powers.get("str5", 0) % 2 == 1 for monomial in monomials]
     # The parity is -str5, so an odd monomial changes its sign.
     signs = [-monomial.sign if odd else monomial.sign for monomial, odd in zip(monomials, is_odd, strict=True)]
 
-    first_sums, sums = [], []
+    first_sums: list[int] = []
+    sums: list[tuple[int, int]] = []
     entries: list[tuple[int, int, Fraction]] = []  # slot, sign, coefficient
     for order in ORDERS:
         even_and_odd: list[dict[int, list[tuple[int, int, Fraction]]]] = [defaultdict(list), defaultdict(list)]
@@ -81,5 +82,5 @@ def _build(data: AmplitudeData, amplitude: GeneratingAmplitude) -> Arrays:
         "first_sums": np.array([*first_sums, len(sums)], np.int32),
         "sums": np.array([*sums, (0, len(entries))], np.int32),
         "slots": np.array(entry_slots, np.int32),
-        "coefficients": expansions(values, _MOST_PARTS) * np.array(entry_signs)[:, None],
+        "coefficients": expansions(values, parts) * np.array(entry_signs)[:, None],
     }

@@ -12,7 +12,7 @@ from pyvjj.kinematics.spinors import spinors_of_momenta
 
 Reals = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
-Numbers = NDArray[Any]  # complex doubles, or python-flint's balls
+Numbers = Any  # complex doubles or python-flint's balls: an array of them, or a single one
 Selection = slice | NDArray[np.intp] | NDArray[np.bool_] | list[int]  # of points
 Legs = int | NDArray[np.intp]
 

@@ -123,9 +123,7 @@ def _codes_of_channel(channel: str | Iterable[int], parameters: Parameters) -> N
     return np.array([checked_channel(channel, parameters).codes])
 
 
-def _codes(
-    channel: str | Iterable[int] | NDArray[np.integer], count: int, parameters: Parameters
-) -> NDArray[np.integer]:
+def _codes(channel: str | Iterable[int] | NDArray[np.integer], count: int, parameters: Parameters) -> NDArray[np.int64]:
     """Six codes for each point."""
     if not (isinstance(channel, np.ndarray) and channel.ndim == 2):
         particles = channel.tolist() if isinstance(channel, np.ndarray) else channel
@@ -133,4 +131,4 @@ def _codes(
         return _codes_of_channel(named, parameters).repeat(count, axis=0)
     if channel.shape != (count, len(LEGS)) or channel.dtype.kind not in "iu":
         raise InputError(f"the channels of {count} points must be integers of the shape ({count}, 6)")
-    return channel
+    return np.asarray(channel, np.int64)

@@ -20,8 +20,7 @@ import numpy as np
 
 from pyvjj.amplitudes.evaluation import lifting
 from pyvjj.amplitudes.evaluation.bases import Bases
-from pyvjj.amplitudes.evaluation.contraction import Results, contraction_call
-from pyvjj.amplitudes.evaluation.contraction_tables import contraction_table
+from pyvjj.amplitudes.evaluation.contraction import Results, contraction_call, product_count
 from pyvjj.amplitudes.evaluation.frames import Complexes, Kinematics, Numbers, RealPoints, Reals
 from pyvjj.amplitudes.evaluation.precisions import Precision, relative_radius, to_balls, to_parts
 from pyvjj.amplitudes.evaluation.replicas import REPLICAS, likely_errors
@@ -89,7 +88,7 @@ class Pipeline:
 
         frame = machine.frame
         bases = {space: Bases(data.tape(space.name), list(legs), frame, frames) for space, legs in basis_orders.items()}
-        products = max(len(contraction_table(data, partial.amplitude)["products"]) for partial in partials)
+        products = max(product_count(data, partial.amplitude, machine.parts) for partial in partials)
         symbols = Symbols.allocate(machine.parts, products)
         self.results = Results.allocate(len(partials), machine.parts)
 

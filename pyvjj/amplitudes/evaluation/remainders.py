@@ -157,7 +157,8 @@ def evaluate_remainders(
 
 def _in_doubles(data: AmplitudeData, points: Points, mu_squared: Numbers, request: Request) -> tuple[Numbers, Reals]:
     """Each replica takes the same last steps as the value."""
-    total, deviations = 0, 0
+    total: Numbers = 0
+    deviations: Numbers = 0
     for term, (weight, each) in enumerate(_polarised_terms(points, mu_squared, request)):
         found = evaluate_partials(data, GENERATING, each, IN_DOUBLES, input_error=_INPUT_ERROR)
         total += weight * found.doubles

@@ -73,7 +73,7 @@ def evaluate_with_rescue(
         precision = PRECISIONS[level]
         chosen = np.flatnonzero(best.errors > tolerance)
         if level != precisions[0]:
-            chosen = chosen[[is_worth_trying(precision, *reached[index], tolerance) for index in chosen]]
+            chosen = chosen[[is_worth_trying(precision, *reached[index], tolerance) for index in chosen.tolist()]]
         if not len(chosen):
             continue
 

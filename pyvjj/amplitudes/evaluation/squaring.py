@@ -231,9 +231,8 @@ def _scheme_tables(colour_sum: ColourSum, scheme: Scheme, detour: float) -> _Sch
     if changes_remainders(partons, scheme.subtraction):
         exponents, factors = factor_table_in_doubles(partons, scheme.subtraction)
         exponents = np.pad(exponents, ((0, 0), (0, _DIPOLES - len(partons.dipoles))))
-    return _Scheme(
-        *map(Floats.table, (log_ratios, evolutions)), Ints.table(exponents), Floats.table(factors.real.copy())
-    )  # type: ignore[call-arg, arg-type]
+    factors = np.ascontiguousarray(factors.real)
+    return _Scheme(Floats.table(log_ratios), Floats.table(evolutions), Ints.table(exponents), Floats.table(factors))
 
 
 def squaring_call(

@@ -52,9 +52,9 @@ def evaluate_events(job: Job, chunk: EventChunk, data: AmplitudeData | None = No
             problems.setdefault(index, describe(chunk.first + index, evaluator))
             continue
         rows["channel"][index] = codes
-        if index not in problems and not evaluator.fill(
-            rows[index], chunk.momenta[index], chunk.mu[index], allowed_miss
-        ):
+        if index in problems:
+            continue
+        if not evaluator.fill(rows[index], chunk.momenta[index], chunk.mu[index], allowed_miss):
             doubtful.append(index)
 
     if doubtful:

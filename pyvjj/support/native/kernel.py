@@ -32,7 +32,8 @@ _ELEMENT_NAMES = {np.dtype(name): name for name in _ELEMENTS}
 class Call:
     """A kernel with its arguments. It may be made again and again, when the content of their arrays has changed."""
 
-    def __init__(self, native: Callable[[int], None], values: list[Value]) -> None:
+    def __init__(self, native: Callable[[int], None], values: list[Value], purpose: str) -> None:
+        self.purpose = purpose
         self._native = native
         self._kept: object = values  # the arrays must live as long as their addresses
         self._words = np.array([_word(value) for value in values], np.int64)
@@ -73,7 +74,7 @@ class Kernel:
         kinds = repr(map_values(describe, arguments))
         if kinds not in self._compiled:
             self._compiled[kinds] = self._load(kinds, arguments)
-        return Call(self._compiled[kinds], values)
+        return Call(self._compiled[kinds], values, self._purpose)
 
     def _load(self, kinds: str, arguments: tuple[object, ...]) -> Callable[[int], None]:
         name = self._function.__qualname__

@@ -26,11 +26,11 @@ ROUNDING = {1: 2.0**-53, 2: 2.0**-104, 3: 2.0**-155, 4: 2.0**-206}  # of one ope
 def expansion(value: Fraction, parts: int) -> list[float]:
     """Doubles that add up to the value."""
     numerator, denominator = value.numerator, value.denominator
-    doubles = []
-    for _ in range(parts):
-        doubles.append(numerator / denominator)
+    doubles = [numerator / denominator]
+    while len(doubles) < parts:
         above, below = doubles[-1].as_integer_ratio()
         numerator, denominator = numerator * below - above * denominator, denominator * below
+        doubles.append(numerator / denominator)
     return doubles
 
 

@@ -310,7 +310,7 @@ class _Array:
     def address(self, index: Index) -> Pointer:
         """Of an element, or of the first one whose leading indices are these."""
         indices = index if isinstance(index, tuple) else (index,)
-        return self.start + sum(math.prod(self.shape[axis + 1 :], start=i) for axis, i in enumerate(indices))  # type: ignore[arg-type, type-var]
+        return self.start + sum(math.prod(self.shape[axis + 1 :], start=i) for axis, i in enumerate(indices))
 
 
 Index = Int | int | tuple[Int | int, ...]

@@ -46,13 +46,14 @@ def release_checkout() -> Iterator[Path]:
         raise SystemExit(f"this clone's history lacks the release {RELEASE}: {archive.stderr.decode().strip()}")
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
+        PublishedData().fetch(Path(folder, "published"))
         yield Path(folder)
 
 
 def environment_of(checkout: Path) -> dict[str, str]:
     settings = os.environ | {"PYTHONPATH": str(checkout)}
     if checkout != ROOT:
-        settings["PYVJJ_DATA"] = str(PublishedData().folder("gluons_mhv", "matrices").parent)
+        settings["PYVJJ_DATA"] = str(checkout / "published")
     return settings
 
 

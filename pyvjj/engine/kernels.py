@@ -1,4 +1,4 @@
-"""The tape's compiled interpreters: in complex numbers of 1, 2 or 4 doubles, and in F_p.
+"""The tape's compiled interpreters: in complex numbers of any number of parts, and in F_p.
 
 A register holds a block of points, one in each lane, so an instruction is decoded once for all of them. Division by
 zero leaves nan in a lane.
@@ -27,8 +27,8 @@ from pyvjj.engine.tape import (
 from pyvjj.support.native.control import Variable, as_long_as, cases, loop, subroutine, when
 from pyvjj.support.native.kernel import Kernel
 from pyvjj.support.native.numbers import Complex
-from pyvjj.support.native.storage import Complexes, Reals, pack, unpack
-from pyvjj.support.native.values import Float, Floats, Int, Ints, aligned_zeros, fma
+from pyvjj.support.native.storage import Complexes, Reals
+from pyvjj.support.native.values import Float, Floats, Int, Ints, Pointer, aligned_zeros, fma
 
 Doubles = NDArray[np.float64]
 ComplexDoubles = NDArray[np.complex128]
@@ -39,8 +39,7 @@ Instructions = NDArray[np.int32]
 MAX_KERNEL_PRIME = 2**48
 
 _OPERATIONS = (PRODUCT, FUSED, LINEAR, GUARDED, INVERSE, INPUT, PARAMETER, CONSTANT, OUTPUT)
-_COMPLEX_BLOCK = {1: 16, 2: 8, 4: 4}  # by the number of parts
-_MODULAR_BLOCK = 32
+_COMPLEX_BLOCK, _MODULAR_BLOCK = 16, 32
 _NOISE = {1: 2.0**-48, 2: 2.0**-100, 3: 2.0**-150, 4: 2.0**-200}  # of a sum, relative to its terms
 
 
@@ -106,8 +105,8 @@ class _Columns(NamedTuple):
     columns: Int
 
     @staticmethod
-    def of(array: Doubles) -> _Columns:
-        return _Columns(Complexes.of(array), Int(array.shape[1]))
+    def of(array: ComplexDoubles) -> _Columns:
+        return _Columns(Complexes(Pointer(array), parts=1), Int(array.shape[1]))
 
     def of_point(self, point: Int) -> Complexes:
         return self.numbers.after(point * self.columns)
@@ -140,25 +139,6 @@ def _run_blocks(
 _complex_kernel = Kernel(_run_blocks, "the evaluator")
 
 
-def run_complex(
-    instructions: Instructions,
-    constants: Doubles,
-    register_count: int,
-    spinors: Doubles,
-    parameters: Doubles,
-    results: Doubles,
-) -> None:
-    """`constants` are [constant, part], and the last three [point, column, real or imaginary, part]."""
-    parts = constants.shape[1]
-    sizes = register_count, spinors.shape[1] + parameters.shape[1], results.shape[1]
-    _complex_kernel(
-        CompiledTape(Ints.table(instructions), Reals.of(constants)),
-        Int(len(results)),
-        *map(_Columns.of, (spinors, parameters, results)),
-        *(Complexes.zeros(size, parts, _COMPLEX_BLOCK[parts]) for size in sizes),
-    )
-
-
 def run_doubles(
     instructions: Instructions,
     constants: Doubles,
@@ -167,22 +147,13 @@ def run_doubles(
     parameters: ComplexDoubles,
     results: ComplexDoubles,
 ) -> None:
-    arrays = (array.view(np.float64).reshape(*array.shape, 2, 1) for array in (spinors, parameters, results))
-    run_complex(instructions, constants[:, None], register_count, *arrays)
-
-
-def run_double_doubles(
-    instructions: Instructions,
-    constants: Doubles,
-    register_count: int,
-    spinors_high: ComplexDoubles,
-    spinors_low: ComplexDoubles,
-    results_high: ComplexDoubles,
-    results_low: ComplexDoubles,
-) -> None:
-    spinors, results = pack([spinors_high, spinors_low]), np.empty((*results_high.shape, 2, 2))
-    run_complex(instructions, constants, register_count, spinors, np.empty((len(spinors), 0, 2, 2)), results)
-    results_high[...], results_low[...] = unpack(results)
+    sizes = register_count, spinors.shape[1] + parameters.shape[1], results.shape[1]
+    _complex_kernel(
+        CompiledTape(Ints.table(instructions), Reals.of(constants[:, None])),
+        Int(len(results)),
+        *map(_Columns.of, (spinors, parameters, results)),
+        *(Complexes.zeros(size, 1, _COMPLEX_BLOCK) for size in sizes),
+    )
 
 
 class _Modulus(NamedTuple):

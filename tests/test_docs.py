@@ -47,6 +47,7 @@ def run_console(code, cli):
             result = cli(*arguments, status=int(status[1]) if status else 0)
             shows_messages = re.search("^(note|error): ", shown, re.MULTILINE)
             output = result.output if shows_messages else result.stdout
+            output = re.sub("^note: preparing.*\n", "", output, flags=re.MULTILINE)  # only with an empty cache
         if shown.strip():
             assert doctest.OutputChecker().check_output(shown, output, FLAGS), f"$ {line}\n{output}"
 

@@ -1,6 +1,7 @@
 """The `pyvjj` command: it finds the subcommands, and turns errors into messages and exit statuses."""
 
 import contextlib
+import functools
 import importlib
 import io
 import pkgutil
@@ -15,6 +16,7 @@ from pyvjj import __version__
 from pyvjj.cli import commands
 from pyvjj.cli.common import example, note
 from pyvjj.errors import PyvjjError, PyvjjWarning, ReconstructionError
+from pyvjj.support.preparation import announcing
 
 _CHECK_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 
@@ -43,6 +45,10 @@ def _plain_messages() -> Iterator[None]:
             _fail("interrupted", _INTERRUPTED)
 
 
+def _note_preparation(step: str) -> None:
+    note(f"preparing, once for this machine: {step}")
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return sorted(module.name.replace("_", "-") for module in pkgutil.iter_modules(commands.__path__))
@@ -55,7 +61,7 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> object:
-        with _plain_messages():
+        with _plain_messages(), announcing(functools.cache(_note_preparation)):
             return super().invoke(ctx)
 
     def main(self, *args: Any, **kwargs: Any) -> Any:

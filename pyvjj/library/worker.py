@@ -7,12 +7,11 @@ import os
 import socket
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pyvjj.amplitudes.evaluation.hard_functions import hard_function
 from pyvjj.amplitudes.evaluation.jobs import make_job
-from pyvjj.amplitudes.evaluation.records import COEFFICIENTS
-from pyvjj.amplitudes.evaluation.screening import chunk_of, describe
+from pyvjj.amplitudes.evaluation.records import COEFFICIENTS, record_type
+from pyvjj.amplitudes.evaluation.screening import EventChunk, describe
 from pyvjj.amplitudes.evaluation.stages import evaluate_events
 from pyvjj.amplitudes.events.samples import generate_points
 from pyvjj.errors import InputError, PyvjjError
@@ -21,7 +20,19 @@ from pyvjj.library.messages import CHUNK_SIZE, EVENT, EVENTS_START, PARAMETERS, 
 
 # Between them they need all three spaces of functions.
 _WARM_UP_CHANNELS = ("u g -> g d e+ ve", "u s -> s d e+ ve")
-_COPIED_FIELDS = (*COEFFICIENTS, "born", "born_full", "error", "digits", "status")
+_COPIED_FIELDS = [*COEFFICIENTS, "born", "born_full", "error", "digits", "status"]
+
+
+class Buffers:
+    """Views of a request of `count` events and of its reply. They are made once, not for each call."""
+
+    def __init__(self, request: memoryview, reply: memoryview, count: int) -> None:
+        events = np.frombuffer(request, EVENT, count, offset=EVENTS_START)
+        self.codes, self.momenta, self.mu = events["codes"], events["momenta"], events["mu"]
+
+        results = np.frombuffer(reply, RESULT, count, offset=REPLY.size)
+        self.copied_fields, self.varied, self.status = results[_COPIED_FIELDS], results["varied"], results["status"]
+        self.reply = reply[: REPLY.size + count * RESULT.itemsize]
 
 
 class Context:
@@ -40,24 +51,27 @@ class Context:
             scale_factors=factors,
         )
         self._variations = list(map(self._job.scale_factors.index, factors))  # the job has no factor twice
+        self._copied_fields = record_type(len(self._job.scale_factors))[_COPIED_FIELDS]
 
-    def evaluate(self, first: int, events: NDArray[np.void], results: NDArray[np.void]) -> tuple[int, str]:
-        """Fill `results`. Gives the highest status, and its first cause."""
-        chunk = chunk_of(first, events["momenta"], events["mu"], events["codes"].astype(np.int64))
+    def evaluate(self, first: int, buffers: Buffers) -> tuple[int, str]:
+        """Fill the results. Gives the highest status, and its first cause."""
+        chunk = EventChunk(first, buffers.momenta, buffers.mu, buffers.codes, {})
         rows, problems = evaluate_events(self._job, chunk)
 
-        for name in _COPIED_FIELDS:
-            results[name] = rows[name]
-        results["varied"] = np.nan
+        buffers.copied_fields[:] = rows.view(self._copied_fields)
+        buffers.varied.fill(np.nan)
         if self._variations:
-            results["varied"][:, : len(self._variations)] = rows["varied"][:, self._variations]
+            buffers.varied[:, : len(self._variations)] = rows["varied"][:, self._variations]
 
-        worst = int(rows["status"].argmax())
-        status = int(rows["status"][worst])
-        if status == messages.UNSTABLE:
-            cause = f"its error, {rows['error'][worst]:.2g}, is above the tolerance {self._job.tolerance:g}"
-            return status, describe(first + worst, cause)
-        return status, problems.get(worst, "")
+        statuses = buffers.status.tolist()
+        highest = max(statuses)
+        if highest == messages.OK:
+            return highest, ""
+        index = statuses.index(highest)
+        if highest == messages.BAD_EVENT:
+            return highest, problems[index]
+        cause = f"its error, {rows['error'][index]:.2g}, is above the tolerance {self._job.tolerance:g}"
+        return highest, describe(first + index, cause)
 
 
 _context = functools.lru_cache(maxsize=256)(Context)
@@ -73,8 +87,7 @@ def warm_up() -> None:
 def serve(line: socket.socket) -> None:
     request = memoryview(bytearray(EVENTS_START + CHUNK_SIZE * EVENT.itemsize))
     reply = memoryview(bytearray(REPLY.size + CHUNK_SIZE * RESULT.itemsize))
-    events = np.frombuffer(request, EVENT, offset=EVENTS_START)
-    results = np.frombuffer(reply, RESULT, offset=REPLY.size)
+    buffers_for = functools.cache(functools.partial(Buffers, request, reply))
 
     last_thread = None
     while _receive(line, request):
@@ -84,9 +97,10 @@ def serve(line: socket.socket) -> None:
             last_thread = thread
 
         parameters = bytes(request[REQUEST.size : EVENTS_START])
-        status, message = _answer(parameters, first, events[:count], results[:count])
+        buffers = buffers_for(count)
+        status, message = _answer(parameters, first, buffers)
         REPLY.pack_into(reply, 0, status, messages.encode_message(message) if message else b"")
-        line.sendall(reply[: REPLY.size + count * RESULT.itemsize])
+        line.sendall(buffers.reply)
 
 
 def _receive(line: socket.socket, request: memoryview) -> bool:
@@ -108,10 +122,10 @@ def _run_beside(thread: int) -> None:
         os.sched_setaffinity(0, os.sched_getaffinity(thread))
 
 
-def _answer(parameters: bytes, first: int, events: NDArray[np.void], results: NDArray[np.void]) -> tuple[int, str]:
+def _answer(parameters: bytes, first: int, buffers: Buffers) -> tuple[int, str]:
     try:
         context = _context(parameters)
-        return context.evaluate(first, events, results) if len(events) else (messages.OK, "")
+        return context.evaluate(first, buffers) if len(buffers.mu) else (messages.OK, "")
     except InputError as error:
         return messages.BAD_ARGUMENT, str(error)
     except PyvjjError as error:

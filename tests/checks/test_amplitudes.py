@@ -69,7 +69,8 @@ def test_a_function_of_the_other_helicity_enlarges_a_space():
     used = {row for loops in (1, 2) for power in range(loops + 1) for row in data.matrix("quarkspm", loops, power).rows}
     functions = data.basis("quarks_nmhv").functions
     row = next(row for row, tree in enumerate(functions) if row not in used and mass_dimension(tree) == -2)
-    column = data.matrix("quarkspm", 0, 0).columns[0]
+    taken, monomials = set(data.matrix("quarkspm", 2, 1).columns), data.monomials("quarks_nmhv")
+    column = next(k for k, each in enumerate(monomials) if k not in taken and min(each.powers.values(), default=1) > 0)
     assert "71" in failures(WithEntry("quarkspm", (2, 1), row, column), ["helicity-spaces"])["helicity-spaces"]
 
 

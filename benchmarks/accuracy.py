@@ -1,8 +1,9 @@
 """Whether the errors can be trusted: the study of the paper's section 5.3, points aimed at poles, and `remainders`.
 
 Each result is compared with the same in a higher precision. The sample has eight channels of W and Z, and a tenth of
-its points are soft or collinear. Finished chunks are kept in --folder, so an interrupted run resumes, and a longer
-one builds on a shorter. `--count 100000 --record` draws the manual's histogram, and keeps the worst points as tests.
+its points are soft or collinear. The references take nearly all the time, and are kept in --folder: so an interrupted
+run resumes, and a longer or a later one builds on it. `--count 100000 --record` draws the manual's histogram,
+and keeps the worst points as tests.
 """
 
 import argparse
@@ -20,11 +21,9 @@ from pyvjj.amplitudes.evaluation.rescue import DEFAULT_TOLERANCE
 from pyvjj.amplitudes.evaluation.scales import read_scale
 from pyvjj.amplitudes.process.channels import parse_channel
 from pyvjj.amplitudes.studies.aimed_points import aimed_points
-from pyvjj.amplitudes.studies.comparison import compare_with_reference, underestimates
+from pyvjj.amplitudes.studies.comparison import COMPARISON, compare_with_reference, underestimates
 from pyvjj.amplitudes.studies.stability import Study, draw_histogram
-from pyvjj.ancillary.amplitude_data import amplitude_data
-from pyvjj.generating_set import SPACES
-from pyvjj.support.cache import content_key, source_key
+from pyvjj.support.cache import content_key
 from pyvjj.support.files import atomic_output
 from pyvjj.support.parallel import map_chunks
 
@@ -45,37 +44,31 @@ AIMED_PROCESSES = {"gluons": (-2, 21, 21, 1, -11, 12), "quarks": (-2, 3, -3, 1, 
 PICTURE, WORST_POINTS = ROOT / "docs" / "pictures" / "accuracy.png", ROOT / "tests" / "amplitudes" / "worst_points.json"
 KEPT = 8  # worst points of each kind
 
-
-def compared(channel: str, momenta: np.ndarray, mu: str | float = SCALE) -> np.ndarray:
-    scales, rule = read_scale(mu, len(momenta))
-    job = make_job(None, None, DEFAULT_TOLERANCE, True, rule)
-    chunks = array_chunks(momenta, scales, parse_channel(channel).codes)
-    return np.concatenate([compare_with_reference(job, chunk) for chunk in chunks])
+Events = list[tuple[str, np.ndarray]]  # momenta, with their channel
 
 
-def kept(task: tuple[Path, str, np.ndarray]) -> np.ndarray:
-    """The comparison of one block, from its file if an earlier run has finished it."""
+def compared(task: tuple[Path, str, np.ndarray]) -> np.ndarray:
+    """The comparison of one block. Its results are always new; its references are those of an earlier run, if any."""
     folder, channel, momenta = task
-    path = folder / f"{content_key(channel, momenta)[:24]}.npy"
-    if not path.exists():
-        with atomic_output(path) as temporary, temporary.open("wb") as file:
-            np.save(file, compared(channel, momenta))
-    return np.load(path)
+    path = folder / f"{content_key(channel, momenta, COMPARISON)[:24]}.npy"
+    scales, rule = read_scale(SCALE, len(momenta))
+    (chunk,) = array_chunks(momenta, scales, parse_channel(channel).codes)
+    job = make_job(None, None, DEFAULT_TOLERANCE, True, rule)
+    comparison = compare_with_reference(job, chunk, np.load(path) if path.exists() else None)
+    with atomic_output(path) as temporary, temporary.open("wb") as file:
+        np.save(file, comparison)
+    return comparison
 
 
-def run(
-    blocks: list[tuple[str, np.ndarray]], folder: Path, jobs: int
-) -> tuple[list[tuple[str, np.ndarray]], np.ndarray]:
-    """Each point with its channel, and the comparisons. Other code or other amplitudes start in another folder."""
-    code = source_key("pyvjj.amplitudes.evaluation", "pyvjj.amplitudes.studies.comparison", "pyvjj.pentagons")
-    folder = folder / content_key(code, *(amplitude_data().key(space.name) for space in SPACES))[:12]
+def run(blocks: Events, folder: Path, jobs: int) -> tuple[Events, np.ndarray]:
+    """Each point with its channel, and the comparisons."""
     folder.mkdir(parents=True, exist_ok=True)
-    results = map_chunks(kept, ((folder, *block) for block in blocks), jobs=jobs)
+    results = map_chunks(compared, ((folder, *block) for block in blocks), jobs=jobs)
     comparisons = np.concatenate(list(tqdm(results, total=len(blocks), unit=" blocks", disable=None)))
     return [(channel, point) for channel, momenta in blocks for point in momenta], comparisons
 
 
-def sample_blocks(count: int) -> list[tuple[str, np.ndarray]]:
+def sample_blocks(count: int) -> Events:
     each = -(-count // len(CHANNELS))
     samples = [
         pyvjj.generate_points(channel, each, seed=seed, near_limits=NEAR_LIMITS)
@@ -88,7 +81,7 @@ def sample_blocks(count: int) -> list[tuple[str, np.ndarray]]:
     ]
 
 
-def aimed_blocks() -> list[tuple[str, np.ndarray]]:
+def aimed_blocks() -> Events:
     events = [aim.as_events(codes) for aim in aimed_points(DISTANCES) for codes in AIMED_PROCESSES.values()]
     return [(str(channel), momenta) for channel, momenta in events]
 
@@ -111,7 +104,7 @@ def report_honesty(title: str, points: np.ndarray, *, most_underestimated: float
     report("  the worst error, over its estimate", underestimates(points).max())
 
 
-def worst(events: list[tuple[str, np.ndarray]], points: np.ndarray) -> list[str]:
+def worst(events: Events, points: np.ndarray) -> list[str]:
     """The points with the largest true errors, with the worst estimates, and with the most digits."""
     trusted = ~points["flagged"] & np.isfinite(points["reference"])
     measures = points["true_error"], underestimates(points), points["digits"] + points["error"]

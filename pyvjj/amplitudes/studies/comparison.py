@@ -17,7 +17,15 @@ from pyvjj.amplitudes.evaluation.stages import evaluate_events
 
 # `reference` is the two-loop coefficient at Nf = 5. It and the true error are NaN where none could be had.
 COMPARISON = np.dtype(
-    [("reference", float), ("true_error", float), ("error", float), ("digits", int), ("flagged", bool)]
+    [
+        ("reference", float),
+        ("reference_error", float),
+        ("reference_digits", int),
+        ("true_error", float),
+        ("error", float),
+        ("digits", int),
+        ("flagged", bool),
+    ]
 )
 
 NEGLIGIBLE_ERROR = 1e-12  # a smaller true error is never counted as a miss
@@ -26,25 +34,35 @@ _DETOUR = 0.6  # the reference has a scale of its own, so it meets other integra
 
 
 @np.errstate(all="ignore")
-def compare_with_reference(job: Job, chunk: EventChunk) -> NDArray[np.void]:
-    """A reference has more digits than its result needed, and as many more as it takes to judge the estimate."""
+def compare_with_reference(job: Job, chunk: EventChunk, earlier: NDArray[np.void] | None = None) -> NDArray[np.void]:
+    """A reference has more digits than its result needed, and as many more as it takes to judge the estimate.
+
+    The references of an `earlier` comparison of the same events are kept, where they are good enough.
+    """
     rows = evaluate_events(job, chunk).rows
     flagged = rows["status"] != OK
     wanted = _MARGIN * np.maximum(np.minimum(rows["error"], job.tolerance), NEGLIGIBLE_ERROR)
+    least_digits = np.minimum(rows["digits"] + 1, PRECISIONS[-1].digits)  # the last precision has none above it
+    comparison = np.zeros(len(rows), COMPARISON) if earlier is None else earlier.copy()
 
-    reference = np.full(len(rows), np.nan)
+    def is_settled() -> NDArray[np.bool_]:
+        return np.asarray((comparison["reference_digits"] >= least_digits) & (comparison["reference_error"] <= wanted))
+
     for level, precision in list(enumerate(PRECISIONS))[1:]:
-        # The last precision has none above it. A flagged result claims nothing, and is not worth the slow ones.
-        is_higher = (rows["digits"] < precision.digits) | (level == len(PRECISIONS) - 1)
-        chosen = np.flatnonzero(np.isnan(reference) & is_higher & (~flagged | (level == 1)))
+        is_worthwhile = ~flagged | (level == 1)  # a flagged result claims nothing, so it is spared the slow ones
+        chosen = np.flatnonzero(~is_settled() & (precision.digits >= least_digits) & is_worthwhile)
         if len(chosen):
             part = chunk._replace(momenta=chunk.momenta[chosen], mu=chunk.mu[chosen], codes=chunk.codes[chosen])
             exact = replace(job, precisions=(level,), detour=_DETOUR)
             found = evaluate_events(exact, part._replace(problems={})).rows
-            reference[chosen] = np.where(found["error"] <= wanted[chosen], two_loop(found), np.nan)
+            comparison["reference"][chosen] = two_loop(found)
+            comparison["reference_error"][chosen] = found["error"]
+            comparison["reference_digits"][chosen] = precision.digits
 
-    comparison = np.empty(len(rows), COMPARISON)
-    comparison["reference"], comparison["true_error"] = reference, abs(two_loop(rows) / reference - 1)
+    # Where no precision is ten times better than the result, an equal one at another scale still tests its error.
+    is_usable = is_settled() | (~flagged & (comparison["reference_error"] <= 2 * rows["error"]))
+    comparison["reference"][~is_usable] = comparison["reference_error"][~is_usable] = np.nan
+    comparison["true_error"] = abs(two_loop(rows) / comparison["reference"] - 1)
     comparison["error"], comparison["digits"], comparison["flagged"] = rows["error"], rows["digits"], flagged
     return comparison
 

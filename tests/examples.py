@@ -5,8 +5,6 @@ import shutil
 from pathlib import Path
 
 from pyvjj.ancillary import locate
-from pyvjj.ancillary.amplitude_data import amplitude_data
-from pyvjj.ancillary.published import PublishedData
 
 ROOT = Path(__file__).resolve().parent.parent
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -19,8 +17,6 @@ def enter_scratch_folder(tmp_path, monkeypatch):
 
 def hide_published_files(monkeypatch):
     """Examples must run for a user who has a plain install and no network."""
-    if isinstance(amplitude_data(), PublishedData):
-        return
     monkeypatch.delenv("PYVJJ_DATA", raising=False)
     monkeypatch.setattr(locate, "_beside_checkout", list)
     monkeypatch.setattr(locate, "_in_wheel", list)

@@ -35,10 +35,11 @@ def test_every_file_ships_under_the_one_package(site):
     expected = {path.relative_to(site.parent / "source").as_posix().removeprefix("pyvjj/") for path in sources}
     shipped = {path.relative_to(site / "pyvjj").as_posix() for path in (site / "pyvjj").rglob("*") if path.is_file()}
     assert shipped == expected and {"py.typed", "ancillary/checksums.json", "singular_scripts/ideals.sing"} <= shipped
+    assert "library/sources/pyvjj.h" in shipped and any(name.startswith("ancillary/amplitudes/") for name in shipped)
     assert [path.name for path in site.iterdir() if path.suffix != ".dist-info"] == ["pyvjj"]
 
 
-def test_it_runs_with_no_home_in_an_ascii_locale(site, shared):
+def test_it_runs_with_no_home_in_an_ascii_locale_with_no_published_file(site):
     (home := site.parent / "a file in the way").touch()
     variables = {"PATH": os.environ["PATH"], "HOME": str(home), "PYTHONPATH": str(site), "PYVJJ_OFFLINE": "1"}
     variables |= {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONDONTWRITEBYTECODE": "1"}
@@ -52,4 +53,5 @@ def test_it_runs_with_no_home_in_an_ascii_locale(site, shared):
     point = ROOT / "examples/point.json"
     values = json.loads(run("-m", "pyvjj", "eval", "−⟨12⟩[12]", "--point", point, "--digits=12", "--json"))["values"]
     assert float(values[0][0]) == 176**2
-    assert "1 passed" in run("-m", "pyvjj", "verify", "--only=published-files", "--data", shared / "antares-results")
+    assert "1 passed" in run("-m", "pyvjj", "verify", "--strict", "--only=trees")
+    assert "Spaa" in run("-m", "pyvjj", "convert", "own/gluons_mhv", "--to", "sam")

@@ -12,6 +12,7 @@ import types
 
 import pytest
 
+import pyvjj
 from pyvjj.ancillary import download, transfer
 from pyvjj.ancillary.locate import at_hand, download_folder
 from pyvjj.ancillary.published import PublishedData
@@ -184,6 +185,17 @@ def test_asking_whether_the_files_are_at_hand_downloads_nothing(serve):
     assert not at_hand() and not server.requests
     PublishedData().fetch()
     assert at_hand() and len(server.requests) == 1
+
+
+def test_only_a_published_name_causes_a_download(serve, cli, tmp_path):
+    server = serve()
+    pyvjj.load_remainder("quarkspm", loops=1)
+    cli("export", "gluonspp", "--out", tmp_path / "out")
+    cli("verify", "--only", "published-files")
+    cli("convert", "own/quarks_nmhv/coeff_3.tex", "--to", "text")
+    assert not server.requests
+    cli("convert", "quarks_nmhv/coeff_3.tex", "--to", "text")
+    assert len(server.requests) == 1
 
 
 def test_unexpected_paths_are_left_in_the_archive(serve, members, tmp_path):

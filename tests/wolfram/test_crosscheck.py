@@ -10,12 +10,12 @@ import psutil
 import pytest
 
 import pyvjj
-from pyvjj.ancillary.published import PublishedData
+from pyvjj.ancillary.amplitude_data import amplitude_data
 from pyvjj.checks.trees import PRINTED_TREES
 from pyvjj.wolfram import backends
 
 SPREAD = [
-    f"{space}/coeff_{number}.tex"
+    f"own/{space}/coeff_{number}.tex"
     for space in ("gluons_mhv", "gluons_nmhv", "quarks_nmhv")
     for number in (3, 20, 35, 45)
 ]
@@ -37,7 +37,7 @@ def no_kernel(monkeypatch):
     monkeypatch.setattr(backends, "find_kernel", lambda given=None: None)
 
 
-def test_mathics_agrees_on_the_trees_and_on_a_spread_of_coefficients(cli, shared, no_kernel):
+def test_mathics_agrees_on_the_trees_and_on_a_spread_of_coefficients(cli, no_kernel):
     sources = [*PRINTED_TREES.values(), EVERY_ATOM, "s_123-s_456", *SPREAD]
     result = cli(
         "crosscheck", *sources, "--point", Path(__file__).parents[2] / "examples/point.json", "--digits", 40, "--json"
@@ -126,13 +126,14 @@ def test_without_a_kernel_or_an_extra_it_says_what_to_install(cli, no_kernel, mo
     assert '".[wolfram]"' in cli("crosscheck", status=2).stderr
 
 
-def test_the_exported_amplitude_assembles_to_our_coefficients(cli, shared, tmp_path):
+def test_the_exported_amplitude_assembles_to_our_coefficients(cli, tmp_path):
     cli("export", "gluonspp", "quarksmp", "--out", tmp_path / "for mathematica")
     # Mathics3 would take minutes to read the whole basis, so the functions that this order does not use become 0.
-    data, basis_file = PublishedData(), tmp_path / "for mathematica" / "quarksmp_basis.m"
+    data, basis_file = amplitude_data(), tmp_path / "for mathematica" / "quarksmp_basis.m"
     used = set(data.matrix("quarksmp", 1, 1).rows)
     header, _, *lines, _ = basis_file.read_text().splitlines()
-    assert pyvjj.load(basis_file) == [function.relabel("132456") for function in pyvjj.load("quarks_nmhv")]
+    assert "GPL" not in header
+    assert pyvjj.load(basis_file) == [function.relabel("132456") for function in pyvjj.load("own/quarks_nmhv")]
     basis_file.write_text(
         header + "\n{" + ",".join(line.rstrip(",") if row in used else "0" for row, line in enumerate(lines)) + "}"
     )
@@ -146,3 +147,10 @@ def test_the_exported_amplitude_assembles_to_our_coefficients(cli, shared, tmp_p
     ]
     ours = pyvjj.load_remainder("quarksmp", loops=1, nf_power=1).substitute({"F[1,2]": 7}).evaluate(point)[0]
     assert Fraction(*backends.Backend(None).run(statements, 300)) == ours != 0
+
+
+def test_with_data_the_export_is_in_the_published_basis_and_under_its_licence(cli, shared, tmp_path):
+    cli("export", "quarkspm", "--out", tmp_path, "--data", shared / "antares-results")
+    basis_file = tmp_path / "quarkspm_basis.m"
+    assert "GPL-3" in basis_file.read_text().partition("\n")[0]
+    assert pyvjj.load(basis_file) == pyvjj.load("quarks_nmhv") != pyvjj.load("own/quarks_nmhv")

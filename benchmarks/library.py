@@ -24,8 +24,9 @@ from benchmarks.measure import report
 from pyvjj.library.build import write_library
 
 CODES = (21, 21, -1, 1, -11, 11)  # g g -> d~ d e+ e-
-EVENTS = 1024
-ROUNDS = 5
+QUICK_CODES = (2, 3, 3, 1, -11, 12)  # u s -> s d e+ ve, for the many calls
+EVENTS = 512
+ROUNDS = 7
 MU = 91.0
 
 
@@ -50,9 +51,9 @@ class Host:
         ]
         assert len(self.served_by) == 2, "a server and a worker"
 
-    def run(self, loop: str, momenta: np.ndarray, mu: float = MU) -> None:
+    def run(self, loop: str, momenta: np.ndarray, mu: float = MU, codes: tuple[int, ...] = CODES) -> None:
         count = len(momenta)
-        arrays = np.tile(np.array(CODES, "i4"), count), np.ascontiguousarray(momenta), np.full(count, mu)
+        arrays = np.tile(np.array(codes, "i4"), count), np.ascontiguousarray(momenta), np.full(count, mu)
         if faults := getattr(self.loops, loop)(count, *(ctypes.c_void_p(array.ctypes.data) for array in arrays)):
             raise SystemExit(f"{loop}: {faults} calls have failed")
 
@@ -86,10 +87,12 @@ def speed(host: Host, momenta: np.ndarray) -> None:
 
 def memory(host: Host, momenta: np.ndarray, calls: int) -> None:
     """The scale changes from round to round, so no call repeats another."""
-    host.run("with_every_kind_of_call", momenta)
+    host.run("with_every_kind_of_call", momenta, MU, QUICK_CODES)
     before, rounds = host.megabytes(), -(-calls // len(momenta))
     for number in range(rounds):
-        host.run("with_every_kind_of_call", momenta, MU + (number + 1) / rounds)
+        host.run("with_every_kind_of_call", momenta, MU + (number + 1) / rounds, QUICK_CODES)
+        if number % 200 == 199:
+            print(f"    {(number + 1) * len(momenta):,} calls: {host.megabytes() - before:+.2f} MB", flush=True)
     growth = host.megabytes() - before
     report(f"growth of host, server and worker in {rounds * len(momenta):,} calls", growth, "MB", at_most=1)
 

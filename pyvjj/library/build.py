@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-import pyvjj
+from pyvjj import __version__
 from pyvjj.amplitudes.evaluation.rescue import DEFAULT_TOLERANCE
 from pyvjj.amplitudes.process.couplings import Parameters
 from pyvjj.errors import InputError, MissingDependencyError, ToolError
@@ -36,7 +36,7 @@ def write_library(folder: Path) -> list[Path]:
     for name in ("pyvjj.h", "pyvjj.f90"):
         contents[f"include/{name}"] = (SOURCES / name).read_bytes()
 
-    values = {"PREFIX": _pkg_config_prefix(folder), "VERSION": pyvjj.__version__, "SONAME": SONAME}
+    values = {"PREFIX": _pkg_config_prefix(folder), "VERSION": __version__, "SONAME": SONAME}
     for name, template in _TEMPLATES.items():
         text = re.sub("@([A-Z]+)@", lambda found: values[found[1]], (SOURCES / template).read_text("utf-8"))
         contents[name] = os.fsencode(text)
@@ -105,7 +105,7 @@ def _module_paths() -> list[str]:
     """The server ignores the host's PYTHONPATH, which may be meant for another Python. It gets our search path."""
     paths = sys.path if sys.flags.safe_path else sys.path[1:]  # the first is only where we were started from
     paths = [os.path.abspath(path) for path in paths if path]
-    ours = os.path.dirname(os.path.dirname(os.path.abspath(pyvjj.__file__)))
+    ours = str(Path(os.path.abspath(__file__)).parents[2])  # the folder that holds the package
     return paths if ours in paths else [ours, *paths]
 
 

@@ -164,8 +164,12 @@ def carry(tables: Tables, work: Work, origin: Complexes, tolerance: Float, round
 
     of_probe = path.error + rounding * path.slope / length.at_least(1e-300)
     of_letters = rounding * _ROUNDINGS_BY_FRAGILITY * (path.fragility / length.at_least(1e-300)).sqrt()
+    root_errors = [errors[root] / work.after[root].size().at_least(1e-150) for root in range(ROOTS, FUNCTIONS)]
     for place in loop(FUNCTIONS, tables.state_size):
         roundings, probe_share, letters_share = (tables.error_scales[place, column] for column in range(3))
         of_sums = _ROUNDINGS_ON_A_PATH * rounding * growth * roundings
+        # An odd function is proportional to its root, where that is small and so has lost digits.
+        of_roots = sum(tables.odd[root, place].to_float() * error for root, error in enumerate(root_errors))
         errors[place] = of_sums + probe_share * of_probe + letters_share * of_letters
+        errors[place] += work.after[place].rough_size() * of_roots
     return path.error

@@ -29,6 +29,7 @@ from pyvjj.support.native.values import Float, Floats, Int, Ints, libm
 
 _DIPOLES = 3  # at the most
 _LAST_ROUNDINGS = 2 * ROUNDING[1]  # of an amplitude, in the sums here
+_PLAUSIBLE = 30.0  # times its estimate from the lower orders, which a true two-loop term stays below
 
 Series = dict[Order, Complex]  # in the coupling and in Nf/Nc
 
@@ -139,6 +140,7 @@ class _Sums(NamedTuple):
     """Over the amplitudes."""
 
     orders: list[Float]  # of |M|², for each of ORDERS
+    one_loop: Float  # of the square of the one-loop amplitude, at ERROR_NF flavours
     tree_error: Float  # of the lowest order
     two_loop_error: Float  # of the sum of the highest ones, at ERROR_NF flavours
 
@@ -155,7 +157,7 @@ def _square(amplitude: Series, nc: Float) -> _Sums:
         sizes.append(_total(terms).lanes([0]).size())
         errors.append(scatter(_total(terms)) + rounding)
     two_loop_error = 2.0 * (sizes[0] * errors[2] + sizes[1] * errors[1] + sizes[2] * errors[0])
-    return _Sums(orders, 2.0 * sizes[0] * errors[0], two_loop_error)
+    return _Sums(orders, sizes[1] * sizes[1], 2.0 * sizes[0] * errors[0], two_loop_error)
 
 
 def _power(base: Float, exponent: int) -> Float:
@@ -164,14 +166,14 @@ def _power(base: Float, exponent: int) -> Float:
 
 def _sum_squares(channel: _Channel, scheme: _Scheme, frame: Frame, amplitudes: Complexes, scale: Int) -> _Sums:
     zero = Float.of(0.0)
-    sums = Variable(_Sums([zero] * len(ORDERS), zero, zero))
+    sums = Variable(_Sums([zero] * len(ORDERS), zero, zero, zero))
     for flow in loop(channel.flows.length - 1):
         factor = _scheme_factor(scheme, frame, channel.flows.row(flow), scheme.log_ratios[scale])
         for index in loop(channel.flows[flow, 0], channel.flows[flow + 1, 0]):
             amplitude = _in_scheme(amplitudes.after(index * len(ORDERS)), scheme.evolutions.row(scale), factor)
             old, new = sums.value, _square(amplitude, channel.nc)
             orders = [a + b for a, b in zip(old.orders, new.orders, strict=True)]
-            sums.value = _Sums(orders, old.tree_error + new.tree_error, old.two_loop_error + new.two_loop_error)
+            sums.value = _Sums(orders, *(a + b for a, b in zip(old[1:], new[1:], strict=True)))
     return sums.value
 
 
@@ -191,7 +193,9 @@ def _hard_function(
             squares.coefficients[scale, place] = weight * of_order[loops, power] / born
 
         two_loop = sum((of_order[2, power] * _power(ERROR_NF / channel.nc, power) for power in range(3)), Float.of(0.0))
-        error = sums.two_loop_error / abs(two_loop) + sums.tree_error / born
+        # A result that is all rounding can be huge, and must not make its own error look small.
+        plausible = _PLAUSIBLE * (sums.one_loop + _PLAUSIBLE * born)
+        error = sums.two_loop_error / abs(two_loop).at_most(plausible) + sums.tree_error / born
         with when(~(error <= squares.errors[0])):
             squares.errors[0], squares.errors[1] = error, sums.two_loop_error / born
 

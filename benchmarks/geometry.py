@@ -19,7 +19,7 @@ from benchmarks.measure import report
 from pyvjj.ancillary.decomposition_tables import appendix_table, two_loop_table
 from pyvjj.errors import TimeLimitError
 from pyvjj.geometry import appendix, two_loop
-from pyvjj.geometry.decompositions import equations_of
+from pyvjj.geometry.decompositions import ideal_of
 from pyvjj.geometry.ideals import Ideal
 from pyvjj.geometry.orbits import R6
 from pyvjj.singular_scripts.runner import stop_singular
@@ -49,7 +49,7 @@ def run_syngular(name: str) -> None:
     """With its default settings, on one core."""
     import syngular
 
-    polynomials = equations_of(appendix_table().primaries[name]).polynomials + R6.relations()
+    polynomials = ideal_of(appendix_table().primaries[name]).polynomials + R6.relations()
     variables = [f"{letter}{leg}" for leg in range(1, 7) for letter in "abcd"]  # the order that lips gives it
     ideal = syngular.Ideal(syngular.Ring("0", tuple(variables), "dp"), list(map(str, polynomials)))
     print("started", flush=True)

@@ -73,7 +73,7 @@ def script() -> str:
     for name, row in table.rows.items():
         parts = (
             part if images == tuple(sorted(images)) and not bar else f"relabel({part}, {vector(images)}, {bar:d})"
-            for part, images, bar in row.components
+            for part, (images, bar, _) in row.components
         )
         report(name, f"isIntersection({ideal(row.generators)}, list({', '.join(parts)}))")
         if row.also_equals:

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import flint
 
 from pyvjj.errors import InputError, ParseError, UndecidedError
+from pyvjj.geometry.factor_witnesses import are_zero_divisors
 from pyvjj.geometry.hypotheses import (
     Setting,
     broken_by_degrees,
@@ -18,23 +19,34 @@ from pyvjj.geometry.hypotheses import (
     slice_eliminant,
 )
 from pyvjj.geometry.links import Link
-from pyvjj.geometry.operations import height
+from pyvjj.geometry.operations import CERTIFICATE_BITS, height
 from pyvjj.geometry.primality import Proof
-from pyvjj.geometry.rings import Equations, SpinorRing
+from pyvjj.geometry.rings import PolynomialIdeal, SpinorRing
 from pyvjj.geometry.witnesses import Witness
 from pyvjj.parsers.expressions.grammar import parse_expression
+from pyvjj.parsers.expressions.printers import to_text
 from pyvjj.parsers.input.text import read_text
 from pyvjj.support.files import write_text
 from pyvjj.support.processes import Deadline
 
-FORMAT, VERSION = "pyvjj-certificate", 1
+FORMAT = "pyvjj-certificate"
+_VERSIONS = (1, 2)  # the second adds `factors`, and is written only with them
 
-Certificate = dict[str, Any]
+Certificate = dict[str, Any]  # JSON
 
 
 @dataclass(frozen=True)
 class Primality:
-    """A verdict. "prime" means prime over Q and over every extension of it."""
+    """What `Ideal.primality` found: a `verdict`, its `reason`, and a `certificate` unless it is "undecided".
+
+    "prime" means prime over Q and over every extension of it. As a truth value it says whether the ideal is prime,
+    and raises UndecidedError if that is not known.
+
+    >>> from pyvjj import Ideal
+    >>> result = Ideal("<12>", "<13>").primality()
+    >>> result.verdict, bool(result)
+    ('not prime', False)
+    """
 
     verdict: Literal["prime", "not prime", "undecided"]
     reason: str
@@ -55,6 +67,24 @@ class Primality:
         write_text(path, "{\n" + ",\n".join(entries) + "\n}\n")
 
 
+@dataclass(frozen=True)
+class Claim:
+    """What a certificate proves: a verdict on an ideal, or on its quotient by the intersection of `removed`."""
+
+    ring: SpinorRing
+    generators: list[str]
+    verdict: str
+    removed: list[list[str]] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        subject = f"({', '.join(self.generators) or 0})"
+        if self.removed:
+            divisor = " ∩ ".join(f"({', '.join(generators)})" for generators in self.removed)
+            subject = f"the quotient {subject} : " + (f"({divisor})" if len(self.removed) > 1 else divisor)
+        place = "" if self.ring == SpinorRing() else f" in {self.ring}"
+        return f"{subject} is {self.verdict}{place}"
+
+
 def sealed(content: Certificate) -> Certificate:
     """With a digest, which refuses even a change that leaves a valid proof of something."""
     body = {key: value for key, value in content.items() if key != "digest"}
@@ -66,13 +96,15 @@ def certified(
 ) -> Primality:
     head = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 1,
         "legs": ring.legs,
         "decay_current": ring.decay_current,
         "generators": generators,
     }
     if isinstance(outcome, Witness):
-        body: Certificate = {"verdict": "not prime", "larger": list(map(str, outcome.polynomials))}
+        texts = list(map(str, outcome.polynomials))
+        body: Certificate = {"verdict": "not prime"}
+        body |= {"version": 2, "factors": texts} if outcome.is_product else {"larger": texts}
         return Primality("not prime", outcome.reason, sealed(head | body))
     setting, link = outcome.setting, outcome.setting.link
     body = {
@@ -99,9 +131,9 @@ def read_certificate(path: str | os.PathLike[str]) -> Certificate:
     except json.JSONDecodeError as error:
         raise ParseError(f"this is not JSON: {error.msg}", str(path), error.lineno, error.colno) from None
     except (RecursionError, ValueError) as error:
-        raise (
-            error if isinstance(error, InputError) else ParseError("its nesting or a number is too large", str(path))
-        ) from None
+        if isinstance(error, InputError):
+            raise
+        raise ParseError("its nesting or a number is too large", str(path)) from None
     if not isinstance(content, dict):
         raise ParseError("this is not a certificate of pyvjj", str(path))
     return content
@@ -110,52 +142,62 @@ def read_certificate(path: str | os.PathLike[str]) -> Certificate:
 def check_certificate(
     certificate: Certificate | str | os.PathLike[str], *, time_limit: float | None = 600
 ) -> list[str]:
-    """What is wrong with a certificate or its file. An empty list means that it proves its verdict."""
+    """What is wrong with a certificate or its file. An empty list means that it proves its verdict.
+
+    The verdict is on its `generators`; where it has `removed` primes, on the quotient by those.
+
+    >>> from pyvjj import Ideal, check_certificate
+    >>> certificate = Ideal("<12>", "<34>").primality().certificate
+    >>> check_certificate(certificate)
+    []
+    >>> check_certificate(certificate | {"generators": ["<12>", "<13>"]})
+    ['stated eliminant']
+    """
     if isinstance(certificate, dict):
-        return faults_of(certificate, "certificate", time_limit)
-    return faults_of(read_certificate(certificate), str(certificate), time_limit)
+        return examine(certificate, "certificate", time_limit)[1]
+    return examine(read_certificate(certificate), str(certificate), time_limit)[1]
 
 
-def faults_of(content: Certificate, source: str, time_limit: float | None) -> list[str]:
+def examine(content: Certificate, source: str, time_limit: float | None) -> tuple[Claim | None, list[str]]:
+    """What is proved, or else the faults. The claim is made of what was read and tested, not of the file's text."""
     deadline = Deadline(time_limit)
     if content.get("format") != FORMAT:
         raise ParseError("this is not a certificate of pyvjj", source)
-    if content.get("version") != VERSION:
-        raise ParseError(
-            f"its version is {content.get('version')}, and this pyvjj reads version {VERSION}: upgrade pyvjj", source
-        )
+    if (version := content.get("version")) not in _VERSIONS:
+        cause = f"its version is {version}, and this pyvjj reads up to version {_VERSIONS[-1]}: upgrade pyvjj"
+        raise ParseError(cause, source)
     try:
-        faults = _examine(content, deadline)[1]
+        claim, _, faults = _examine(content, deadline)
     except InputError as error:
-        return [str(error)]
-    return faults or ([] if sealed(content) == content else ["digest"])
+        return None, [str(error)]
+    if not faults and sealed(content) != content:
+        faults = ["digest"]
+    return None if faults else claim, faults
 
 
-def _entry(content: Any, key: str, kind: type, item: type | None = None) -> Any:
-    value = content.get(key) if isinstance(content, dict) else None
-    if type(value) is not kind or (item and any(type(member) is not item for member in value)):  # type: ignore[attr-defined]
+def _entry(content: object, key: str, kind: type, item: type | None = None) -> Any:
+    """The value of a key, if it has that type."""
+    value: Any = content.get(key) if isinstance(content, dict) else None
+    has_kind = type(value) is kind
+    if not has_kind or (item and any(type(member) is not item for member in value)):
         raise InputError(f"the entry '{key}' is missing or malformed")
     return value
 
 
-def _examine(content: Certificate, deadline: Deadline, nested: bool = False) -> tuple[Equations, list[str]]:
-    """The ideal that the certificate speaks of, and the hypotheses that fail."""
+def _examine(
+    content: Certificate, deadline: Deadline, nested: bool = False
+) -> tuple[Claim, PolynomialIdeal, list[str]]:
+    """What the certificate claims, the ideal that it speaks of, and the hypotheses that fail."""
     ring = SpinorRing(_entry(content, "legs", int), _entry(content, "decay_current", bool))
     trees = [
         parse_expression(text, source="a generator", legs=ring.legs, exact=True)
         for text in _entry(content, "generators", list, str)
     ]
-    equations = Equations(ring, tuple(member for tree in trees for member in ring.components(tree, deadline)))
-    verdict = _entry(content, "verdict", str)
-    if verdict == "not prime" and not nested:
-        larger = Equations(ring, tuple(map(ring.read, _entry(content, "larger", list, str))))
-        valid = (
-            is_witness(equations, larger, deadline)
-            if larger.polynomials
-            else height(equations, deadline) > ring.dimension
-        )
-        return equations, [] if valid else ["witness"]
-    if verdict != "prime":
+    ideal = PolynomialIdeal(ring, ring.components_of_all(trees, deadline))
+    claim = Claim(ring, list(map(to_text, trees)), _entry(content, "verdict", str))
+    if claim.verdict == "not prime" and not nested:
+        return claim, ideal, [] if _has_witness(content, ideal, deadline) else ["witness"]
+    if claim.verdict != "prime":
         raise InputError("the entry 'verdict' is malformed")
 
     setting, removed, faults = _setting(content, ring), [], []
@@ -163,29 +205,44 @@ def _examine(content: Certificate, deadline: Deadline, nested: bool = False) -> 
         same = all(inner.get(key) == content[key] for key in ("legs", "decay_current", "prime", "height"))
         if nested or not same:
             raise InputError("a removed prime must be given by generators, in the same ring, field and height")
-        known, theirs = _examine(inner, deadline, nested=True)
+        its_claim, known, its_faults = _examine(inner, deadline, nested=True)
+        claim.removed.append(its_claim.generators)
         removed.append(known)
-        faults += [f"{fault} (of a removed prime)" for fault in theirs]
-    equations = Equations(ring, equations.polynomials, tuple(removed))
-    if faults := faults + broken_by_ideal(equations, setting, deadline):
-        return equations, faults
+        faults += [f"{fault} (of a removed prime)" for fault in its_faults]
 
+    ideal = PolynomialIdeal(ring, ideal.polynomials, tuple(removed))
+    faults += broken_by_ideal(ideal, setting, deadline)
+    return claim, ideal, faults or _broken_by_slices(content, ideal, setting, deadline)
+
+
+def _has_witness(content: Certificate, ideal: PolynomialIdeal, deadline: Deadline) -> bool:
+    ring = ideal.ring
+    if content["version"] > 1 and "factors" in content:
+        factors = list(map(ring.read, _entry(content, "factors", list, str)))
+        return len(factors) == 2 and are_zero_divisors(ideal, factors[0], factors[1], deadline)
+    larger = PolynomialIdeal(ring, tuple(map(ring.read, _entry(content, "larger", list, str))))
+    if not larger.polynomials:
+        return height(ideal, deadline) > ring.dimension
+    return is_witness(ideal, larger, deadline)
+
+
+def _broken_by_slices(content: Certificate, ideal: PolynomialIdeal, setting: Setting, deadline: Deadline) -> list[str]:
     patterns = []
     for entry in _entry(content, "slices", list, dict):
         matrix = [_entry({"matrix": row}, "matrix", list, int) for row in _entry(entry, "matrix", list)]
-        polynomial = slice_eliminant(equations, setting, matrix, deadline)
+        polynomial = slice_eliminant(ideal, setting, matrix, deadline)
         if isinstance(polynomial, str):
-            return equations, [polynomial]
+            return [polynomial]
         if list(map(int, polynomial.coeffs())) != _entry(entry, "eliminant", list, int):
-            return equations, ["stated eliminant"]
+            return ["stated eliminant"]
         patterns.append(factor_degrees(polynomial))
-    return equations, broken_by_degrees(patterns)
+    return broken_by_degrees(patterns)
 
 
 def _setting(content: Certificate, ring: SpinorRing) -> Setting:
     prime, codimension = _entry(content, "prime", int), _entry(content, "height", int)
-    if not 2 < prime < 2**29 or not flint.fmpz(prime).is_prime():
-        raise InputError("the entry 'prime' is not an odd prime below 2^29")
+    if not 2 < prime < 2**CERTIFICATE_BITS or not flint.fmpz(prime).is_prime():
+        raise InputError(f"the entry 'prime' is not an odd prime below 2^{CERTIFICATE_BITS}")
     link = None
     if (given := content.get("link")) is not None:
         link = Link(*(tuple(map(ring.read, _entry(given, key, list, str))) for key in ("sequence", "factors")))

@@ -7,7 +7,6 @@ open indices. Its leading monomial is that of one standard tableau, so the table
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import symengine
 
@@ -21,13 +20,18 @@ def covariant_generators(ring: SpinorRing, polynomials: Sequence[Polynomial], de
     by_leading: dict[tuple[int, ...], Polynomial] = {}
     trees = []
     for polynomial in sorted(polynomials, key=lambda member: member.total_degree()):
-        for part in _weight_parts(ring, polynomial):
-            for half in _highest_weights(ring, part, "ab"):
-                for vector in _highest_weights(ring, half, "cd"):
-                    if not (new := _reduced(vector, by_leading)).is_zero():
-                        by_leading[new.monomial(0)] = new
-                        trees.append(_in_brackets(ring, vector, deadline))
+        for vector in _highest_weight_vectors(ring, polynomial):
+            if not (new := _reduced(vector, by_leading)).is_zero():
+                by_leading[new.monomial(0)] = new
+                trees.append(_in_brackets(ring, vector, deadline))
     return trees
+
+
+def _highest_weight_vectors(ring: SpinorRing, polynomial: Polynomial) -> Iterator[Polynomial]:
+    """One for each pair of spins that the polynomial holds."""
+    for part in _weight_parts(ring, polynomial):
+        for half in _highest_weights(ring, part, "ab"):
+            yield from _highest_weights(ring, half, "cd")
 
 
 def _reduced(vector: Polynomial, by_leading: dict[tuple[int, ...], Polynomial]) -> Polynomial:
@@ -38,10 +42,12 @@ def _reduced(vector: Polynomial, by_leading: dict[tuple[int, ...], Polynomial]) 
 
 def _weight_parts(ring: SpinorRing, polynomial: Polynomial) -> list[Polynomial]:
     half = len(ring.names) // 2
-    parts: dict[tuple[int, int], dict[tuple[int, ...], Any]] = defaultdict(dict)
+    parts: dict[tuple[int, int], dict[tuple[int, ...], int]] = defaultdict(dict)
     for exponents, coefficient in polynomial.terms():
         angles, squares = exponents[:half], exponents[half:]
-        parts[sum(angles[::2]) - sum(angles[1::2]), sum(squares[::2]) - sum(squares[1::2])][exponents] = coefficient
+        angle_weight = sum(angles[::2]) - sum(angles[1::2])
+        square_weight = sum(squares[::2]) - sum(squares[1::2])
+        parts[angle_weight, square_weight][exponents] = coefficient
     return [ring.context.from_dict(terms) for terms in parts.values()]
 
 
@@ -59,6 +65,8 @@ def _highest_weights(ring: SpinorRing, polynomial: Polynomial, letters: str) -> 
         while not (raised := _ladder(ring, top, up, down)).is_zero():
             top, steps = raised, steps + 1
         yield primitive(top)
+
+        # Take the multiplet of that vector out: lower it to this weight, and compare by raising again.
         lowered = top
         for _ in range(steps):
             lowered = _ladder(ring, lowered, down, up)

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from pyvjj.ancillary.decomposition_tables import Row, Table, appendix_table, two_loop_table
 from pyvjj.errors import InputError, UndecidedError
-from pyvjj.geometry.orbits import R6, Relabelling, all_factors, up_to_scale
-from pyvjj.geometry.rings import Equations
+from pyvjj.geometry.orbits import R6, all_factors, relabelled_tree, up_to_scale
+from pyvjj.geometry.rings import PolynomialIdeal
 from pyvjj.parsers.expressions.printers import to_text
+from pyvjj.support.permutations import Relabelling
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import Tree
 
@@ -26,37 +27,29 @@ class Match:
         return self.table.rows[self.name]
 
 
-def equations_of(trees: Iterable[Tree], height: int | None = None) -> Equations:
+def ideal_of(trees: Iterable[Tree], height: int | None = None) -> PolynomialIdeal:
     """In R_6."""
-    return Equations(
-        R6, tuple(member for tree in trees for member in R6.components(tree, Deadline(None))), height=height
-    )
-
-
-def labelled_components(row: Row, relabelling: Relabelling) -> list[tuple[str, Relabelling]]:
-    return [(name, Relabelling(images, conjugate).then(relabelling)) for name, images, conjugate in row.components]
+    return PolynomialIdeal(R6, R6.components_of_all(trees, Deadline(None)), height=height)
 
 
 def component_trees(table: Table, name: str, relabelling: Relabelling) -> tuple[Tree, ...]:
-    return tuple(map(relabelling.of_tree, table.primaries[name]))
+    return tuple(relabelled_tree(tree, relabelling) for tree in table.primaries[name])
 
 
-def component_equations(table: Table, row: Row) -> tuple[Equations, ...]:
+def component_ideals(table: Table, row: Row) -> tuple[PolynomialIdeal, ...]:
     """All but the residual."""
-    return tuple(
-        equations_of(component_trees(table, *component)) for component in labelled_components(row, Relabelling())
-    )
+    return tuple(ideal_of(component_trees(table, *component)) for component in row.components)
 
 
 @functools.lru_cache(maxsize=4096)
 def _exact_form(tree: Tree) -> tuple[int, str] | None:
-    return up_to_scale(equations_of([tree]).polynomials[0])
+    return up_to_scale(ideal_of([tree]).polynomials[0])
 
 
 @functools.lru_cache(maxsize=4096)
 def factor_number(tree: Tree) -> int:
     """Which of `all_factors` an expression is a multiple of, by momentum conservation if need be."""
-    members = equations_of([tree]).polynomials
+    members = ideal_of([tree]).polynomials
     number = all_factors().number_of(members[0]) if len(members) == 1 else None
     if number is None or _exact_form(tree) != _exact_form(all_factors().tree(number)):
         raise InputError(f"{to_text(tree)[:80]} is none of the paper's 44 denominator factors, in any labelling")
@@ -72,7 +65,7 @@ def match_in(table: Table, first: Tree, second: Tree) -> Match | None:
     if (found := all_factors().transporter(sources, pair)) is None:
         return None
     match = Match(table, list(table.rows)[found[0]], found[1])
-    images = {_exact_form(match.relabelling.of_tree(tree)) for tree in match.row.generators}
+    images = {_exact_form(relabelled_tree(tree, match.relabelling)) for tree in match.row.generators}
     return match if images == {_exact_form(first), _exact_form(second)} else None
 
 

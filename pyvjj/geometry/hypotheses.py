@@ -6,12 +6,13 @@ The paper's appendix B tests primality by other means, and leaves P_55 and P_56 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+
+import flint
 
 from pyvjj.geometry.linear_slices import Matrix, conserves_momentum, eliminant, has_fast_slices, has_full_rank
 from pyvjj.geometry.links import Link, broken_by_link
 from pyvjj.geometry.operations import dimension_and_degree, height, holds
-from pyvjj.geometry.rings import Equations, is_homogeneous
+from pyvjj.geometry.rings import PolynomialIdeal, is_homogeneous
 from pyvjj.support.processes import Deadline
 
 
@@ -25,33 +26,36 @@ class Setting:
     link: Link | None = None
 
 
-def broken_by_ideal(equations: Equations, setting: Setting, deadline: Deadline) -> list[str]:
+def broken_by_ideal(ideal: PolynomialIdeal, setting: Setting, deadline: Deadline) -> list[str]:
     """The hypotheses that do not concern single slices, and fail. Removed primes need certificates of their own."""
-    ring, link = equations.ring, setting.link
-    members = equations.polynomials + (link.sequence + link.factors if link else ())
+    ring, link = ideal.ring, setting.link
+    members = ideal.polynomials + (link.sequence + link.factors if link else ())
     if not all(map(is_homogeneous, members)):
         return ["homogeneous"]
     broken = []
     if setting.fast:
         if not has_fast_slices(ring, setting.height):
             return ["fast slices exist"]
-        too_high = any(member.total_degree() >= setting.prime for member in equations.polynomials)
-        if too_high or ring.ask(f"isInvariant({equations.text})", deadline, setting.prime) != "1":
+        too_high = any(member.total_degree() >= setting.prime for member in ideal.polynomials)
+        if too_high or ring.ask(f"isInvariant({ideal.text})", deadline, setting.prime) != "1":
             broken.append("invariant")
-    if len(link.sequence if link else equations.polynomials) != setting.height or (link and equations.removed):
+    sequence = link.sequence if link else ideal.polynomials
+    if len(sequence) != setting.height or (link and ideal.removed):
         broken.append("unmixed")
     elif link:
-        broken += broken_by_link(equations, link, setting.prime, deadline)
-        if height(equations, deadline) != setting.height:
+        broken += broken_by_link(ideal, link, setting.prime, deadline)
+        if height(ideal, deadline) != setting.height:
             broken.append("same dimension over Q")
-    if not all(holds(prime, equations.polynomials, deadline) for prime in equations.removed):
+    if not all(holds(prime, ideal.polynomials, deadline) for prime in ideal.removed):
         broken.append("removed primes hold the ideal")
     return broken
 
 
-def slice_eliminant(equations: Equations, setting: Setting, matrix: Matrix, deadline: Deadline) -> Any:
+def slice_eliminant(
+    ideal: PolynomialIdeal, setting: Setting, matrix: Matrix, deadline: Deadline
+) -> flint.nmod_poly | str:
     """The eliminant of the points of an accepted slice that lie on no removed prime; or the hypothesis that fails."""
-    ring, prime = equations.ring, setting.prime
+    ring, prime = ideal.ring, setting.prime
     width = setting.height + 1 + (0 if setting.fast else len(ring.relations()))
     if len(matrix) != len(ring.names) or any(len(row) != width for row in matrix):
         return "complementary dimension"
@@ -59,8 +63,8 @@ def slice_eliminant(equations: Equations, setting: Setting, matrix: Matrix, dead
         return "momentum conservation"
     if setting.fast and not has_full_rank(ring, matrix, prime):
         return "rank two"
-    remaining = eliminant(equations, matrix, prime, deadline)
-    for known in equations.removed:
+    remaining = eliminant(ideal, matrix, prime, deadline)
+    for known in ideal.removed:
         if isinstance(remaining, str):
             break
         theirs = eliminant(known, matrix, prime, deadline)
@@ -70,7 +74,7 @@ def slice_eliminant(equations: Equations, setting: Setting, matrix: Matrix, dead
     return remaining
 
 
-def factor_degrees(polynomial: Any) -> list[int]:
+def factor_degrees(polynomial: flint.nmod_poly) -> list[int]:
     return sorted(int(factor.degree()) for factor, _ in polynomial.factor()[1])
 
 
@@ -78,7 +82,7 @@ def possible_sizes(patterns: Sequence[Sequence[int]]) -> set[int]:
     """The numbers of points that a union of components can have: those that are subset sums in every slice."""
     common = -1
     for degrees in patterns:
-        sums = 1
+        sums = 1  # bit k says that k is a sum of some of the degrees
         for degree in degrees:
             sums |= sums << degree
         common &= sums
@@ -95,9 +99,9 @@ def broken_by_degrees(patterns: Sequence[Sequence[int]]) -> list[str]:
     return broken
 
 
-def is_witness(equations: Equations, larger: Equations, deadline: Deadline) -> bool:
+def is_witness(ideal: PolynomialIdeal, larger: PolynomialIdeal, deadline: Deadline) -> bool:
     """Whether the ideal grows by these polynomials without losing dimension, which no prime does."""
-    both = Equations(equations.ring, larger.polynomials + equations.polynomials)
-    if holds(equations, larger.polynomials, deadline):
+    both = PolynomialIdeal(ideal.ring, larger.polynomials + ideal.polynomials)
+    if holds(ideal, larger.polynomials, deadline):
         return False
-    return dimension_and_degree(both, deadline)[0] == dimension_and_degree(equations, deadline)[0]
+    return dimension_and_degree(both, deadline)[0] == dimension_and_degree(ideal, deadline)[0]

@@ -6,14 +6,14 @@ sixteenth of the points that a general slice has.
 """
 
 import itertools
+import operator
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import flint
 import numpy as np
 
 from pyvjj.errors import InputError
-from pyvjj.geometry.rings import Equations, Polynomial, SpinorRing, ideal_text
+from pyvjj.geometry.rings import Polynomial, PolynomialIdeal, SpinorRing, ideal_text
 from pyvjj.kinematics.slices import conserving_plane
 from pyvjj.singular_scripts.runner import run_singular
 from pyvjj.support.processes import Deadline
@@ -29,9 +29,8 @@ def has_fast_slices(ring: SpinorRing, height: int) -> bool:
 def random_slice(ring: SpinorRing, height: int, generator: np.random.Generator, bound: int, *, fast: bool) -> Matrix:
     """Entries are drawn from -bound to bound. In a fast slice those of λ~ are solved for, and are larger."""
     if not fast:
-        general: Matrix = generator.integers(
-            -bound, bound, (len(ring.names), height + len(ring.relations()) + 1)
-        ).tolist()
+        shape = len(ring.names), height + len(ring.relations()) + 1
+        general: Matrix = generator.integers(-bound, bound, shape).tolist()
         return general
     plane = conserving_plane(ring.legs, generator, bound, dimension=height)
     by_component: Matrix = plane.transpose(2, 1, 3, 0).reshape(len(ring.names), height + 1).tolist()
@@ -51,7 +50,7 @@ def linear_forms(matrix: Matrix, *, affine: bool) -> list[Polynomial]:
     return [context.from_dict(dict(zip(monomials, row, strict=True))) for row in matrix]
 
 
-def modulo(polynomial: Polynomial, prime: int) -> Any:
+def modulo(polynomial: Polynomial, prime: int) -> flint.nmod_mpoly:
     context = flint.nmod_mpoly_ctx.get(polynomial.context().names(), modulus=prime, ordering="lex")
     return context.from_dict({exponents: int(coefficient % prime) for exponents, coefficient in polynomial.terms()})
 
@@ -79,9 +78,10 @@ def matrix_text(matrix: Matrix) -> str:
     return f"matrix(ideal({entries}), {len(matrix)}, {len(matrix[0])})"
 
 
-def eliminant(equations: Equations, matrix: Matrix, prime: int, deadline: Deadline) -> Any:
+def eliminant(ideal: PolynomialIdeal, matrix: Matrix, prime: int, deadline: Deadline) -> flint.nmod_poly | str:
     """The monic eliminant of an accepted slice over F_p, or else the name of the hypothesis that it breaks."""
-    reply = equations.ring.ask(f"slice({equations.text}, {matrix_text(reduced(matrix, prime))})", deadline, prime)
+    question = f"slice({ideal.text}, {matrix_text(reduced(matrix, prime))})"
+    reply = ideal.ring.ask(question, deadline, prime)
     if reply.isalpha():
         return {"infinite": "finite", "infinity": "no point at infinity", "empty": "not empty"}[reply]
     length, *coefficients = map(int, reply.split(","))
@@ -101,13 +101,14 @@ def rational_points(
     if unknowns > 2:
         restricted = _triangular(restricted, prime, deadline)
     elif unknowns == 2 and restricted:
-        # The first and a blend of the others have no curve in common, if all of them have none.
-        blend = sum(index**3 * other for index, other in enumerate(restricted[1:], 1)) + 0 * restricted[0]
+        # The first and a random blend of the others have no curve in common, if all of them have none.
+        weights = np.random.default_rng(prime).integers(1, prime, len(restricted) - 1).tolist()
+        blend = sum(map(operator.mul, weights, restricted[1:]), start=0 * restricted[0])
         restricted = [restricted[0].resultant(blend, 0), *restricted]
     yield from _back_substitute(restricted, unknowns, prime)
 
 
-def _triangular(polynomials: list[Any], prime: int, deadline: Deadline) -> list[Any]:
+def _triangular(polynomials: list[flint.nmod_mpoly], prime: int, deadline: Deadline) -> list[flint.nmod_mpoly]:
     """A lexicographic Gröbner basis, or nothing if the zeros are not finitely many."""
     if prime >= 2**31:
         raise InputError("Singular finds the points of this variety, and needs a prime below 2^31")
@@ -118,7 +119,7 @@ def _triangular(polynomials: list[Any], prime: int, deadline: Deadline) -> list[
     return [modulo(flint.fmpz_mpoly(part, integers), prime) for part in reply.split(",")]
 
 
-def _back_substitute(polynomials: list[Any], unknowns: int, prime: int) -> Iterator[tuple[int, ...]]:
+def _back_substitute(polynomials: list[flint.nmod_mpoly], unknowns: int, prime: int) -> Iterator[tuple[int, ...]]:
     if not unknowns:
         yield ()
         return
@@ -130,6 +131,8 @@ def _back_substitute(polynomials: list[Any], unknowns: int, prime: int) -> Itera
             for exponents, coefficient in polynomial.terms():
                 coefficients[exponents[last]] = int(coefficient)
             common = common.gcd(flint.nmod_poly(coefficients, prime))
-    for root in sorted(int(root) for root, _ in common.roots()) if common.degree() > 0 else ():
+    if common.degree() < 1:
+        return
+    for root in sorted(int(root) for root, _ in common.roots()):
         remaining = [polynomial.subs({last: root}) for polynomial in polynomials]
         yield from ((*head, root) for head in _back_substitute(remaining, last, prime))

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyvjj.geometry.operations import height, holds
-from pyvjj.geometry.probes import sample_points, vanishes, vanishing_at
-from pyvjj.geometry.rings import Equations, Polynomial, ideal_text
+from pyvjj.geometry.probes import Probe
+from pyvjj.geometry.rings import Polynomial, PolynomialIdeal, ideal_text
 from pyvjj.support.processes import Deadline
 
 _CONDITIONS = ("link inside", "link regular", "link product", "no zero divisor")
@@ -24,11 +24,11 @@ class Link:
     factors: tuple[Polynomial, ...] = ()
 
 
-def broken_by_link(equations: Equations, link: Link, prime: int, deadline: Deadline) -> list[str]:
+def broken_by_link(ideal: PolynomialIdeal, link: Link, prime: int, deadline: Deadline) -> list[str]:
     """The conditions that fail, over F_p or, for the prime 0, over Q. Every polynomial must be homogeneous."""
-    factors = ideal_text(link.factors or [equations.ring.context.constant(1)])
-    reply = equations.ring.ask(
-        f"linkConditions({equations.text}, {ideal_text(link.sequence)}, {len(link.sequence)}, {factors})",
+    factors = ideal_text(link.factors or [ideal.ring.context.constant(1)])
+    reply = ideal.ring.ask(
+        f"linkConditions({ideal.text}, {ideal_text(link.sequence)}, {len(link.sequence)}, {factors})",
         deadline,
         prime,
     )
@@ -36,41 +36,44 @@ def broken_by_link(equations: Equations, link: Link, prime: int, deadline: Deadl
 
 
 def candidate_links(
-    equations: Equations, codimension: int, deadline: Deadline, including: Sequence[Polynomial] = ()
+    ideal: PolynomialIdeal, codimension: int, deadline: Deadline, including: Sequence[Polynomial] = ()
 ) -> Iterator[Link]:
     """Links to try on a homogeneous ideal, whose sequences start with the given members of it.
 
     Simple factors, guessed at points, come first: a quotient of ideals is slower, and gives factors that are slow too.
     """
-    ring, regular = equations.ring, []
-    for others in _subsets(equations.polynomials, codimension - len(including)):
-        inside = Equations(ring, (*including, *others))
+    ring, regular = ideal.ring, []
+    for others in _subsets(ideal.polynomials, codimension - len(including)):
+        inside = PolynomialIdeal(ring, (*including, *others))
         if height(inside, deadline) != codimension:
             continue
         regular.append(inside)
-        if holds(inside, equations.polynomials, deadline):
+        if holds(inside, ideal.polynomials, deadline):
             yield Link(inside.polynomials)
-        elif len(regular) <= _MAX_GUESSES and (factors := _guess_factors(equations, inside, deadline)):
+        elif len(regular) <= _MAX_GUESSES and (factors := _guess_factors(ideal, inside, deadline)):
             yield Link(inside.polynomials, factors)
     for inside in regular:
-        for factor in ring.compute(f"linkingFactors({equations.text}, {inside.text})", deadline):
+        for factor in ring.compute(f"linkingFactors({ideal.text}, {inside.text})", deadline):
             yield Link(inside.polynomials, (factor,))
 
 
-def _guess_factors(equations: Equations, inside: Equations, deadline: Deadline) -> tuple[Polynomial, ...]:
+def _guess_factors(ideal: PolynomialIdeal, inside: PolynomialIdeal, deadline: Deadline) -> tuple[Polynomial, ...]:
     """One polynomial outside P for each other component of the complete intersection."""
-    ring, generator = equations.ring, np.random.default_rng(0)
+    probe = Probe(inside, np.random.default_rng(0), deadline)
     factors: list[Polynomial] = []
-    for point in sample_points(inside, len(inside.polynomials), generator, deadline):
-        if all(vanishes(member, point) for member in equations.polynomials) or any(
-            vanishes(factor, point) for factor in factors
-        ):
+    for point in probe.points(len(inside.polynomials)):
+        is_on_prime = all(probe.vanishes(member, point) for member in ideal.polynomials)
+        if is_on_prime or any(probe.vanishes(factor, point) for factor in factors):
             continue
-        simple = (members[0] for _, members in vanishing_at(ring, point, generator, deadline))
-        if (factor := next((member for member in simple if not holds(equations, [member], deadline)), None)) is None:
+
+        simple = (members[0] for _, members in probe.vanishing_at(point))
+        factor = next((member for member in simple if not holds(ideal, [member], deadline)), None)
+        if factor is None:
             return ()
         factors.append(factor)
-        if ring.ask(f"holds({inside.text}, productOf({ideal_text(factors)}) * {equations.text})", deadline) == "1":
+
+        question = f"holds({inside.text}, productOf({ideal_text(factors)}) * {ideal.text})"
+        if ideal.ring.ask(question, deadline) == "1":
             return tuple(factors)
     return ()
 

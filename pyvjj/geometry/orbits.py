@@ -1,74 +1,73 @@
 """The denominator factors in every labelling, and the orbits of their pairs under S_6 and parity (paper, appendix B).
 
-A factor is looked up by its values at two points of a large finite field. `up_to_scale` then confirms a match exactly.
+A factor is looked up by the ratio of its values at two integer points. `up_to_scale` then confirms a match exactly.
 """
 
 import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.ancillary.denominators import denominator_factors
-from pyvjj.geometry.approaches import components_at
-from pyvjj.geometry.charts import Chart
-from pyvjj.geometry.linear_slices import modulo
-from pyvjj.geometry.rings import Polynomial, SpinorRing, is_homogeneous, primitive
-from pyvjj.kinematics.fields import FiniteField
+from pyvjj.geometry.charts import GaugeChart
+from pyvjj.geometry.rings import Polynomial, SpinorRing, components_at, is_homogeneous, primitive
+from pyvjj.kinematics.fields import Rationals
 from pyvjj.kinematics.points import Points
+from pyvjj.support.permutations import Relabelling
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.relabelling import relabel
 
 R6 = SpinorRing()
-_CHART = Chart(R6, (5, 6), (1, 2))
-_PRIME = 2**61 - 1
+IDENTITY = Relabelling.identity(6)
+
+_CHART = GaugeChart(R6, (5, 6), (1, 2))
+_GROUP_GENERATORS = (
+    Relabelling((2, 1, 3, 4, 5, 6)),
+    Relabelling((2, 3, 4, 5, 6, 1)),
+    Relabelling(IDENTITY.permutation, conjugate=True),
+)
+
+Fingerprint = Fraction | None
 
 
-@dataclass(frozen=True)
-class Relabelling:
-    """Label k becomes images[k - 1]."""
-
-    images: tuple[int, ...] = (1, 2, 3, 4, 5, 6)
-    conjugate: bool = False
-
-    def then(self, other: "Relabelling") -> "Relabelling":
-        return Relabelling(tuple(other.images[leg - 1] for leg in self.images), self.conjugate != other.conjugate)
-
-    def of_tree(self, tree: Tree) -> Tree:
-        return relabel(tree, self.images, self.conjugate)
-
-    def of_name(self, name: str) -> str:
-        """As the paper writes it: bar P_8(231456)."""
-        labels = "" if self.images == Relabelling().images else f"({''.join(map(str, self.images))})"
-        return "bar " * self.conjugate + name + labels
+def relabelled_tree(tree: Tree, relabelling: Relabelling) -> Tree:
+    return relabel(tree, relabelling.permutation, relabelling.conjugate)
 
 
-_GENERATORS = (Relabelling((2, 1, 3, 4, 5, 6)), Relabelling((2, 3, 4, 5, 6, 1)), Relabelling(conjugate=True))
+def relabelled_name(name: str, relabelling: Relabelling) -> str:
+    """As the paper writes it: bar P_8(231456)."""
+    bar = "bar " if relabelling.conjugate else ""
+    if relabelling.permutation == IDENTITY.permutation:
+        return bar + name
+    return f"{bar}{name}({''.join(map(str, relabelling.permutation))})"
 
 
 @dataclass(frozen=True)
 class Factors:
     """`action[g, i]` is the number of the factor that `group[g]` makes of factor i."""
 
-    origins: list[tuple[int, Relabelling]]  # one of the paper's 44, and what takes it to this factor
-    numbers: dict[int, int]  # by fingerprint
+    origins: list[tuple[int, Relabelling]]  # one of the 44 of eq. (2.33), and what takes it to this factor
+    numbers: dict[Fingerprint, int]
     group: list[Relabelling]  # the simplest first
-    action: NDArray[Any]
+    action: NDArray[np.int16]
 
     def number_of(self, polynomial: Polynomial) -> int | None:
-        return self.numbers.get(_fingerprint(modulo(polynomial, _PRIME), Relabelling()))
+        return self.numbers.get(_fingerprint(polynomial, IDENTITY))
 
     def tree(self, number: int) -> Tree:
         index, relabelling = self.origins[number]
-        return relabelling.of_tree(denominator_factors()[index])
+        return relabelled_tree(denominator_factors()[index], relabelling)
 
     def transporter(self, sources: Sequence[Sequence[int]], pair: Sequence[int]) -> tuple[int, Relabelling] | None:
         """The first of some pairs that a relabelling takes to the given one, and that relabelling."""
         ones, others = self.action.T[np.array(sources).T]
-        hits = np.argwhere((ones == pair[0]) & (others == pair[1]) | (ones == pair[1]) & (others == pair[0]))
+        in_order = (ones == pair[0]) & (others == pair[1])
+        exchanged = (ones == pair[1]) & (others == pair[0])
+        hits = np.argwhere(in_order | exchanged)
         return (int(hits[0, 0]), self.group[hits[0, 1]]) if len(hits) else None
 
     def pair_orbits(self) -> list[tuple[int, int]]:
@@ -87,47 +86,51 @@ class Factors:
 
 @functools.cache
 def _points() -> Points:
-    return Points.random(2, field=FiniteField(_PRIME))
+    return Points.random(2, field=Rationals())
 
 
-def _fingerprint(polynomial: Any, relabelling: Relabelling) -> int:
-    points = _points().relabel(relabelling.images, conjugate=relabelling.conjugate)
-    first, second = (int(polynomial(*point)) for point in components_at(points))
-    return first * pow(second, -1, _PRIME) % _PRIME if second else 0
+def _fingerprint(polynomial: Polynomial, relabelling: Relabelling) -> Fingerprint:
+    """The same for all multiples of the relabelled polynomial."""
+    first, second = (int(polynomial(*point)) for point in components_at(relabelling.move(_points())))
+    return Fraction(first, second) if second else None
 
 
 @functools.cache
 def all_factors() -> Factors:
     """The first 44 are the paper's, in its order."""
-    polynomials = [modulo(R6.components(tree, Deadline(None))[0], _PRIME) for tree in denominator_factors()]
-    origins = [(index, Relabelling()) for index in range(len(polynomials))]
-    numbers = {_fingerprint(polynomial, Relabelling()): index for index, polynomial in enumerate(polynomials)}
-    steps: list[list[int]] = [[] for _ in _GENERATORS]
+    polynomials = [R6.components(tree, Deadline(None))[0] for tree in denominator_factors()]
+    origins = [(index, IDENTITY) for index in range(len(polynomials))]
+    numbers = {_fingerprint(polynomial, IDENTITY): index for index, polynomial in enumerate(polynomials)}
+
+    images: list[list[int]] = [[] for _ in _GROUP_GENERATORS]
     for index, relabelling in origins:  # it grows as factors are found
-        for step, generator in zip(steps, _GENERATORS, strict=True):
-            moved = relabelling.then(generator)
-            step.append(numbers.setdefault(_fingerprint(polynomials[index], moved), len(origins)))
-            if step[-1] == len(origins):
+        for found, generator in zip(images, _GROUP_GENERATORS, strict=True):
+            moved = generator.after(relabelling)
+            number = numbers.setdefault(_fingerprint(polynomials[index], moved), len(origins))
+            found.append(number)
+            if number == len(origins):
                 origins.append((index, moved))
-    action, found, arrays = (
-        {Relabelling(): np.arange(len(origins), dtype=np.int16)},
-        [Relabelling()],
-        np.array(steps, np.int16),
-    )
-    for element in found:
-        for array, generator in zip(arrays, _GENERATORS, strict=True):
-            if (moved := element.then(generator)) not in action:
-                action[moved] = array[action[element]]
-                found.append(moved)
-    group = sorted(
-        found,
-        key=lambda element: (
-            element.conjugate,
-            sum(k != leg for k, leg in enumerate(element.images, 1)),
-            element.images,
-        ),
-    )
+
+    action = _whole_action(np.array(images, np.int16))
+    group = sorted(action, key=_complexity)
     return Factors(origins, numbers, group, np.array([action[element] for element in group]))
+
+
+def _whole_action(of_generators: NDArray[np.int16]) -> dict[Relabelling, NDArray[np.int16]]:
+    """How each element of the group permutes the factors, from how its generators do."""
+    action = {IDENTITY: np.arange(of_generators.shape[1], dtype=np.int16)}
+    elements = [IDENTITY]
+    for element in elements:  # it grows too
+        for images, generator in zip(of_generators, _GROUP_GENERATORS, strict=True):
+            if (product := generator.after(element)) not in action:
+                action[product] = images[action[element]]
+                elements.append(product)
+    return action
+
+
+def _complexity(element: Relabelling) -> tuple[bool, int, tuple[int, ...]]:
+    moved_legs = sum(leg != image for leg, image in enumerate(element.permutation, 1))
+    return element.conjugate, moved_legs, element.permutation
 
 
 def up_to_scale(polynomial: Polynomial) -> tuple[int, str] | None:

@@ -1,4 +1,4 @@
-"""The ring R_n of n massless legs, and the smaller ring of one decay current (paper, section 4.1).
+"""The ring R_n of n massless legs, and the smaller ring of one decay current (section 4.1, eqs. (4.2) to (4.4)).
 
 A polynomial is held in spinor components, with coprime integer coefficients. Leg i has λ = (ai, bi) and
 λ~ = (ci, di). `ideal_text` is the only way in which anything of a user's reaches Singular.
@@ -11,11 +11,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
 import flint
 
 from pyvjj.errors import InputError, LimitError
+from pyvjj.kinematics.points import Points
 from pyvjj.singular_scripts.runner import run_singular
 from pyvjj.support.limits import MAX_NUMBER_DIGITS, MAX_PACKED_LEGS, MIN_LEGS
 from pyvjj.support.processes import Deadline
@@ -23,7 +24,8 @@ from pyvjj.symbolic.atoms import OPEN, Chain, Tree, atom_of
 from pyvjj.symbolic.brackets import to_brackets
 from pyvjj.symbolic.fold import fold
 
-Polynomial = Any  # flint.fmpz_mpoly
+Polynomial: TypeAlias = flint.fmpz_mpoly
+_Number = TypeVar("_Number", bound=Any)  # of any field
 
 MAX_DEGREE = 200  # in spinor components: twice the mass dimension
 MAX_PRODUCT_TERMS = 20_000_000  # of one product, before like terms are collected
@@ -57,7 +59,7 @@ class SpinorRing:
         return tuple(name for name in _names(range(1, self.legs + 1)) if name not in absent)
 
     @property
-    def context(self) -> Any:
+    def context(self) -> flint.fmpz_mpoly_ctx:
         return flint.fmpz_mpoly_ctx.get(self.names, "degrevlex")
 
     @property
@@ -66,7 +68,7 @@ class SpinorRing:
 
     @functools.cache  # noqa: B019 (there are seven rings)
     def relations(self) -> tuple[Polynomial, ...]:
-        """Momentum conservation."""
+        """Momentum conservation, eq. (2.3). Of that, one decay current keeps ⟨6|1+2+3+4|5] = 0, eq. (4.3)."""
         variable = dict(zip(self.names, self.context.gens(), strict=True))
         legs = range(1, 5 if self.decay_current else self.legs + 1)
         ac, ad, bc, bd = (sum(variable[f"{x}{i}"] * variable[f"{y}{i}"] for i in legs) for x in "ab" for y in "cd")
@@ -84,6 +86,9 @@ class SpinorRing:
         except InputError as error:
             raise type(error)(f"{_shown(tree)}: {error}") from None
         return self.adopt(polynomials, deadline, _shown(tree))
+
+    def components_of_all(self, trees: Iterable[Tree], deadline: Deadline) -> tuple[Polynomial, ...]:
+        return tuple(member for tree in trees for member in self.components(tree, deadline))
 
     def adopt(self, polynomials: Sequence[Polynomial], deadline: Deadline, name: str) -> tuple[Polynomial, ...]:
         """Polynomials of R_n as members of this ring. Momentum conservation may be needed to remove λ5 and λ~6."""
@@ -136,12 +141,12 @@ class SpinorRing:
 
 
 @dataclass(frozen=True, eq=False)
-class Equations:
+class PolynomialIdeal:
     """The ideal I of some polynomials, or with `removed` the residual I : (K_1 ∩ K_2 ∩ ...) of some of its primes."""
 
     ring: SpinorRing
     polynomials: tuple[Polynomial, ...]
-    removed: tuple["Equations", ...] = ()
+    removed: tuple["PolynomialIdeal", ...] = ()
     height: int | None = None  # where a verified table gives it
 
     @property
@@ -172,12 +177,16 @@ def product(factors: Sequence[Polynomial]) -> Polynomial:
     return functools.reduce(_Bounded.__mul__, map(_Bounded, factors)).value
 
 
-def bracket_values(
-    spinors: Sequence[Sequence[Sequence[Any]]], wrap: Callable[[Any], Any] = lambda value: value
-) -> Callable[[Tree], Any]:
-    """The value of each bracket, from spinors[leg][λ or λ~][component]. Leg 0 closes the open indices."""
+def components_at(points: Points) -> list[list[int]]:
+    """Of points with integer spinors, in the order of the variables of R_n."""
+    rows = points.spinors.swapaxes(1, 2).reshape(len(points), -1)
+    return [list(map(int, row)) for row in rows]
 
-    def value(symbol: Tree) -> Any:
+
+def bracket_values(spinors: Sequence[Sequence[Sequence[_Number]]]) -> Callable[[Tree], _Number]:
+    """Each bracket, eq. (2.4), from spinors[leg][λ or λ~][component]. Leg 0 closes the open indices."""
+
+    def value(symbol: Tree) -> _Number:
         atom = atom_of(symbol)
         if not isinstance(atom, Chain):
             raise InputError(f"{str(symbol)[:40]} is an unknown symbol")
@@ -186,7 +195,8 @@ def bracket_values(
         kind = 0 if atom.starts_with_angle else 1
         left, right = spinors[atom.left][kind], spinors[atom.right][kind]
         determinant = left[0] * right[1] - left[1] * right[0]
-        return wrap(-determinant if kind else determinant)
+        bracket: _Number = -determinant if kind else determinant
+        return bracket
 
     return value
 
@@ -205,7 +215,7 @@ def _check_degree(degree: int) -> None:
 class _Bounded:
     """A polynomial that refuses to be divided by, or to grow without bound."""
 
-    value: Any
+    value: flint.fmpq_mpoly
 
     def __add__(self, other: "_Bounded") -> "_Bounded":
         return _Bounded(self.value + other.value)
@@ -224,11 +234,12 @@ class _Bounded:
 
 
 @functools.cache
-def _open_ring(legs: int) -> tuple[Any, Callable[[Tree], Any]]:
+def _open_ring(legs: int) -> tuple[flint.fmpq_mpoly_ctx, Callable[[Tree], _Bounded]]:
     context = flint.fmpq_mpoly_ctx.get(_names([OPEN]) + _names(range(1, legs + 1)), "degrevlex")
     variable = dict(zip(context.names(), context.gens(), strict=True))
     spinors = [[[variable[f"{x}{leg}"] for x in letters] for letters in ("ab", "cd")] for leg in range(legs + 1)]
-    return context, bracket_values(spinors, _Bounded)
+    bracket = bracket_values(spinors)
+    return context, lambda symbol: _Bounded(bracket(symbol))
 
 
 @functools.lru_cache(maxsize=1024)
@@ -240,7 +251,7 @@ def _expanded(tree: Tree, legs: int) -> tuple[Polynomial, ...]:
 
     whole = fold(to_brackets(tree), symbol=bracket, number=number).value
     denominator = math.lcm(*(int(coefficient.q) for coefficient in whole.coeffs()))
-    parts: dict[tuple[int, ...], dict[tuple[int, ...], Any]] = defaultdict(dict)
+    parts: dict[tuple[int, ...], dict[tuple[int, ...], int]] = defaultdict(dict)
     for exponents, coefficient in (whole * denominator).terms():
         parts[exponents[:4]][exponents[4:]] = coefficient.p
     if len({(a + b, c + d) for a, b, c, d in parts}) > 1:

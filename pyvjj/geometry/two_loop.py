@@ -7,27 +7,29 @@ that what they leave is nothing, or one more prime (docs/primality.md).
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from pyvjj.ancillary.decomposition_tables import Row, Table, appendix_table
+from pyvjj.ancillary.decomposition_tables import Row, Table, appendix_table, residual_generators
 from pyvjj.errors import UndecidedError
 from pyvjj.geometry.appendix import ONE_LOOP_FACTORS
-from pyvjj.geometry.approaches import components_at, points_near
-from pyvjj.geometry.decompositions import component_equations, equations_of, factor_number
+from pyvjj.geometry.approaches import find_points
+from pyvjj.geometry.decompositions import component_ideals, factor_number, ideal_of
 from pyvjj.geometry.hypotheses import Setting, broken_by_ideal
 from pyvjj.geometry.linear_slices import modulo
 from pyvjj.geometry.operations import SLICE_PRIME
-from pyvjj.geometry.orbits import R6, Relabelling, all_factors
+from pyvjj.geometry.orbits import IDENTITY, R6, all_factors, relabelled_tree
 from pyvjj.geometry.primality import Proof, decide, sliced
-from pyvjj.geometry.rings import Equations
+from pyvjj.geometry.rings import PolynomialIdeal, components_at
+from pyvjj.geometry.symbolic_powers import in_symbolic_power
 from pyvjj.kinematics.fields import FiniteField
 from pyvjj.kinematics.points import Points
 from pyvjj.parsers.expressions.printers import to_text
-from pyvjj.support.permutations import inverse_permutation
+from pyvjj.support.permutations import Relabelling
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import Tree
+
+_Entry = dict[str, object]  # of the table's JSON
 
 _FIELD = FiniteField(2**61 - 1)
 _SETTING = Setting(SLICE_PRIME, 2, fast=True)
@@ -47,20 +49,20 @@ def missing_orbits(table: Table) -> list[str]:
     return [f"({', '.join(to_text(all_factors().tree(number)) for number in pair)})" for pair in missing]
 
 
-def _residual_degree(equations: Equations, deadline: Deadline) -> int | None:
+def _residual_degree(ideal: PolynomialIdeal, deadline: Deadline) -> int | None:
     """The degree of the prime that the removed primes leave, or 0 if they leave nothing. None if neither is proved."""
-    if broken_by_ideal(equations, _SETTING, deadline):
+    if broken_by_ideal(ideal, _SETTING, deadline):
         return None
-    attempts = sliced(equations, _SETTING, np.random.default_rng(0), deadline)
+    attempts = sliced(ideal, _SETTING, np.random.default_rng(0), deadline)
     points = next((int(polynomial.degree()) for _, polynomial in attempts if not isinstance(polynomial, str)), None)
-    if points and not _is_certified(equations, deadline):
+    if points and not _is_certified(ideal, deadline):
         return None
     return points and _RING_DEGREE * points
 
 
-def _is_certified(equations: Equations, deadline: Deadline) -> bool:
+def _is_certified(ideal: PolynomialIdeal, deadline: Deadline) -> bool:
     try:
-        outcome = decide(equations, 0, deadline, SLICE_PRIME)
+        outcome = decide(ideal, 0, deadline, SLICE_PRIME)
     except UndecidedError:
         deadline.remaining()  # a time-out is no verdict on the table
         return False
@@ -68,16 +70,23 @@ def _is_certified(equations: Equations, deadline: Deadline) -> bool:
 
 
 def unproved_rows(table: Table, deadline: Deadline) -> list[str]:
-    names = {name for row in table.rows.values() for name, _, _ in row.components}
-    certified = {name for name in names if _is_certified(equations_of(table.primaries[name]), deadline)}
+    names = {name for row in table.rows.values() for name, _ in row.components}
+    certified = {name for name in names if _is_certified(ideal_of(table.primaries[name]), deadline)}
 
     def is_proved(row: Row) -> bool:
-        if not all(name in certified for name, _, _ in row.components):
+        if not all(name in certified for name, _ in row.components):
             return False
-        pair, known = equations_of(row.generators, height=2), component_equations(table, row)
+        pair, known = ideal_of(row.generators, height=2), component_ideals(table, row)
         if not row.residual and [prime.polynomials for prime in known] == [pair.polynomials]:
             return True
-        return _residual_degree(replace(pair, removed=known), deadline) == (row.residual[1] if row.residual else 0)
+        residual = replace(pair, removed=known)
+        if not row.residual:
+            return _residual_degree(residual, deadline) == 0
+        name, degree = row.residual
+        if _residual_degree(residual, deadline) != degree:
+            return False
+        listed = R6.components_of_all(residual_generators(name), deadline)
+        return in_symbolic_power(residual, listed, 1, (), deadline)
 
     return [name for name, row in table.rows.items() if not is_proved(row)]
 
@@ -93,12 +102,12 @@ class _KnownPrime:
         """Those on which both factors vanish, each distinct prime once."""
         factors = all_factors()
         images = factors.action[:, self.vanishing]
-        polynomials = [modulo(member, _FIELD.prime) for member in equations_of(self.trees).polynomials]
+        polynomials = [modulo(member, _FIELD.prime) for member in ideal_of(self.trees).polynomials]
         found: list[Relabelling] = []
         for index in np.flatnonzero((images == pair[0]).any(axis=1) & (images == pair[1]).any(axis=1)):
             labelling = factors.group[index]
-            point = self.point.relabel(inverse_permutation(labelling.images), conjugate=labelling.conjugate)
-            seen = (components_at(point.relabel(other.images, conjugate=other.conjugate))[0] for other in found)
+            point = labelling.inverse().move(self.point)
+            seen = (components_at(other.move(point))[0] for other in found)
             if not any(all(member(*components) == 0 for member in polynomials) for components in seen):
                 found.append(labelling)
                 yield labelling
@@ -108,31 +117,32 @@ def build_table(deadline: Deadline) -> str:
     """The text of ancillary/two_loop_decompositions.json. An orbit that is not proved is listed as undecided."""
     factors, appendix = all_factors(), appendix_table()
     trees = [factors.tree(number) for number in range(len(factors.origins))]
-    polynomials = equations_of(trees).polynomials
+    polynomials = ideal_of(trees).polynomials
     reduced = [modulo(member, _FIELD.prime) for member in polynomials]
 
     def known_prime(name: str, generators: tuple[Tree, ...]) -> _KnownPrime:
-        point = points_near(equations_of(generators, height=2), 1, _FIELD, (), np.random.default_rng(0), deadline)
+        point = find_points(ideal_of(generators, height=2), 1, _FIELD, (), np.random.default_rng(0), deadline)
         (components,) = components_at(point)
-        return _KnownPrime(
-            name, generators, point, [number for number, member in enumerate(reduced) if member(*components) == 0]
-        )
+        vanishing = [number for number, member in enumerate(reduced) if member(*components) == 0]
+        return _KnownPrime(name, generators, point, vanishing)
 
     known = [
         known_prime(name, generators)
         for name, generators in appendix.primaries.items()
         if name not in appendix.radicals
     ]
-    rows: dict[str, Any] = {}
-    primes: dict[str, Any] = {}
+    rows: dict[str, _Entry] = {}
+    primes: dict[str, _Entry] = {}
     undecided = []
     # By degree, so that a pair which is itself prime is known before it is met as a component.
     for pair in sorted(two_loop_orbits(), key=lambda pair: sum(polynomials[number].total_degree() for number in pair)):
         generators = tuple(trees[number] for number in pair)
         parts = [(prime, labelling) for prime in known for labelling in prime.labellings_on(pair)]
-        removed = tuple(equations_of(map(labelling.of_tree, prime.trees)) for prime, labelling in parts)
-        degree = _residual_degree(Equations(R6, equations_of(generators).polynomials, removed, 2), deadline)
-        row: dict[str, Any] = {
+        removed = tuple(
+            ideal_of(relabelled_tree(tree, labelling) for tree in prime.trees) for prime, labelling in parts
+        )
+        degree = _residual_degree(PolynomialIdeal(R6, ideal_of(generators).polynomials, removed, 2), deadline)
+        row: _Entry = {
             "generators": list(map(to_text, generators)),
             "components": [_entry(prime.name, labelling) for prime, labelling in parts],
         }
@@ -153,14 +163,15 @@ def build_table(deadline: Deadline) -> str:
     )
 
 
-def _entry(name: str, labelling: Relabelling) -> dict[str, Any]:
-    permutation = {} if labelling.images == Relabelling().images else {"perm": "".join(map(str, labelling.images))}
-    return {"name": name} | permutation | ({"bar": True} if labelling.conjugate else {})
+def _entry(name: str, labelling: Relabelling) -> dict[str, str | bool]:
+    entry: dict[str, str | bool] = {"name": name}
+    if labelling.permutation != IDENTITY.permutation:
+        entry["perm"] = "".join(map(str, labelling.permutation))
+    if labelling.conjugate:
+        entry["bar"] = True
+    return entry
 
 
-def _lines(entries: dict[str, Any]) -> str:
-    return (
-        "{\n"
-        + ",\n".join(f'  "{name}": {json.dumps(entry, ensure_ascii=False)}' for name, entry in entries.items())
-        + "\n}"
-    )
+def _lines(entries: dict[str, _Entry]) -> str:
+    lines = [f'  "{name}": {json.dumps(entry, ensure_ascii=False)}' for name, entry in entries.items()]
+    return "{\n" + ",\n".join(lines) + "\n}"

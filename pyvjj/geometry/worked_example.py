@@ -1,5 +1,6 @@
 """The statements of the paper's example of a subtraction term (section 4.3), about Δ_14|23|56 and f^ex.
 
+They are eqs. (4.42) to (4.50), on the numerator of the leading pole in eq. (4.41).
 Those with ⟨6|1+4|5], ⟨56⟩ or [56] hold in R_6 only. The others are proved in the ring of one decay current.
 """
 
@@ -67,7 +68,7 @@ def false_statements(statements: dict[str, Statement], time_limit: float | None)
 def numerator_orders(function: Tree, field: Field) -> dict[tuple[str, int], int]:
     """The valuation of f^ex Δ^4 ⟨2|1+4|3] for each factor D and power of the statements.
 
-    The paper's leading numerator in Δ is to vanish as strongly as that.
+    The paper's leading numerator in Δ is to vanish as strongly as that: eqs. (4.36) and (4.38).
     """
     numerator = function * parse_expression(f"{GRAM}^4⟨2|1+4|3]")
     return {

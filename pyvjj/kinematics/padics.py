@@ -1,12 +1,15 @@
-"""p-adic numbers that keep track of how many of their digits are known (paper, section 4.3)."""
+"""p-adic numbers that keep track of how many of their digits are known (section 4.3, eq. (4.27))."""
 
 from fractions import Fraction
-from typing import Any
+from typing import TypeAlias
 
 from pyvjj.errors import InputError
 
+_Operand: TypeAlias = "PAdic | int | Fraction"
+
 
 def _strip(value: int, prime: int) -> tuple[int, int]:
+    """What is left without the powers of the prime, and how many there were."""
     valuation = 0
     while value % prime == 0:
         value //= prime
@@ -27,7 +30,8 @@ class PAdic:
         if value == 0:
             self.unit, self.valuation, self.precision = 0, precision, 0
             return
-        (numerator, above), (denominator, below) = _strip(value.numerator, prime), _strip(value.denominator, prime)
+        numerator, above = _strip(value.numerator, prime)
+        denominator, below = _strip(value.denominator, prime)
         modulus = prime**precision
         self.unit, self.valuation = numerator * pow(denominator, -1, modulus) % modulus, above - below
         self.precision = precision
@@ -36,15 +40,11 @@ class PAdic:
         result = object.__new__(PAdic)
         digits %= self.prime**precision
         unit, lost = _strip(digits, self.prime) if digits else (0, precision)
-        result.prime, result.unit, result.valuation, result.precision = (
-            self.prime,
-            unit,
-            valuation + lost,
-            precision - lost,
-        )
+        result.prime, result.unit = self.prime, unit
+        result.valuation, result.precision = valuation + lost, precision - lost
         return result
 
-    def _coerce(self, other: Any) -> "PAdic":
+    def _coerce(self, other: _Operand) -> "PAdic":
         if isinstance(other, PAdic):
             if other.prime != self.prime:
                 raise InputError(f"{self.prime}-adic and {other.prime}-adic numbers cannot be mixed")
@@ -53,7 +53,7 @@ class PAdic:
         leading = PAdic(other, self.prime, 1).valuation if other else 0
         return PAdic(other, self.prime, max(1, self.precision, self.valuation + self.precision - leading))
 
-    def __add__(self, other: Any) -> "PAdic":
+    def __add__(self, other: _Operand) -> "PAdic":
         low, high = sorted((self, self._coerce(other)), key=lambda number: number.valuation)
         gap = high.valuation - low.valuation
         shifted = high.unit * self.prime**gap if gap < low.precision else 0
@@ -62,13 +62,13 @@ class PAdic:
     def __neg__(self) -> "PAdic":
         return self._new(-self.unit, self.valuation, self.precision)
 
-    def __sub__(self, other: Any) -> "PAdic":
+    def __sub__(self, other: _Operand) -> "PAdic":
         return self.__add__(-other)
 
-    def __rsub__(self, other: Any) -> "PAdic":
+    def __rsub__(self, other: _Operand) -> "PAdic":
         return (-self).__add__(other)
 
-    def __mul__(self, other: Any) -> "PAdic":
+    def __mul__(self, other: _Operand) -> "PAdic":
         factor = self._coerce(other)
         return self._new(
             self.unit * factor.unit, self.valuation + factor.valuation, min(self.precision, factor.precision)
@@ -83,10 +83,10 @@ class PAdic:
             pow(self.unit, exponent, self.prime**self.precision), self.valuation * exponent, self.precision
         )
 
-    def __truediv__(self, other: Any) -> "PAdic":
+    def __truediv__(self, other: _Operand) -> "PAdic":
         return self * self._coerce(other) ** -1
 
-    def __rtruediv__(self, other: Any) -> "PAdic":
+    def __rtruediv__(self, other: _Operand) -> "PAdic":
         return self._coerce(other) / self
 
     def __eq__(self, other: object) -> bool:

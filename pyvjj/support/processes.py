@@ -23,15 +23,17 @@ _WATCHDOG = 'read line; kill -s KILL -- "-$0"'
 class Deadline:
     """One time limit, in seconds, shared by all the steps of a job. None is no limit."""
 
+    clock = staticmethod(time.monotonic)
+
     def __init__(self, time_limit: float | None) -> None:
         if time_limit is not None and not time_limit > 0:
             raise InputError(f"the time limit must be a positive number of seconds, not {time_limit}")
         self.time_limit = math.inf if time_limit is None else time_limit
-        self._end = time.monotonic() + self.time_limit
+        self._end = self.clock() + self.time_limit
 
     def remaining(self) -> float:
         """The seconds left. Raises TimeLimitError when there are none."""
-        seconds = self._end - time.monotonic()
+        seconds = self._end - self.clock()
         if seconds <= 0:
             raise TimeLimitError(f"the time limit of {self.time_limit:g} s was reached")
         return seconds

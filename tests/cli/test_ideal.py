@@ -1,6 +1,10 @@
 import json
+import re
 
 import pytest
+
+from pyvjj import Ideal
+from pyvjj.geometry.certificates import sealed
 
 P_1 = ["<12>", "<13>", "<23>"]
 OF_P_1 = [word for generator in P_1 for word in ("--of", generator)]
@@ -50,15 +54,38 @@ def test_a_certificate_is_saved_and_checked(cli, tmp_path):
 
 def test_decompose(cli):
     assert cli("ideal", "decompose", "<12>", "<13>").stdout == "P_1 = (⟨12⟩, ⟨13⟩, ⟨23⟩)\nP_2 = (|1⟩)\n"
-    assert cli("ideal", "decompose", "<14>", TWO_LOOP, "--json").json["components"][1]["generators"] is None
-    assert (
-        len(
-            cli("ideal", "decompose", "<14>", TWO_LOOP, "--residual-generators", "--json").json["components"][1][
-                "generators"
-            ]
-        )
-        == 3
-    )
+    for flags in ([], ["--residual-generators"]):
+        _, residual = cli("ideal", "decompose", "<14>", TWO_LOOP, *flags, "--json").json["components"]
+        assert residual["residual"] and len(residual["generators"]) == 3
+    assert cli("ideal", "prime", *residual["generators"], "--json").json["verdict"] == "prime"
+
+
+def test_the_check_prints_exactly_what_was_proved(cli, tmp_path):
+    def checked(certificate, *flags):
+        (tmp_path / "c.json").write_text(json.dumps(sealed(certificate)))
+        return cli("ideal", "check", tmp_path / "c.json", *flags)
+
+    residual = Ideal("<14>", TWO_LOOP).decompose()[-1].prime.primality().certificate
+    assert re.fullmatch(r"valid: the quotient \(⟨14⟩, \S+\) : \(\|1⟩\) is prime\n", checked(residual).stdout)
+    assert checked(residual, "--json").json["removed"] == [["|1⟩"]]
+
+    # The same generators are prime at six legs and at seven, and not at five.
+    five = Ideal(P_1, legs=5).primality().certificate
+    assert checked(five).stdout == "valid: (⟨12⟩, ⟨13⟩, ⟨23⟩) is not prime in R_5\n"
+    current = Ideal("<16>", decay_current=True).primality().certificate
+    assert checked(current).stdout == "valid: (⟨16⟩) is not prime in the ring of one decay current\n"
+
+    # What the check does not read, it does not print.
+    pair = Ideal("<12>", "<13>").primality().certificate
+    dressed = pair | {"generators": ["<12> % , <23>", "<13>"], "removed": residual["removed"]}
+    assert checked(dressed).stdout == "valid: (⟨12⟩, ⟨13⟩) is not prime\n"
+
+
+def test_points_where_the_usual_prime_or_the_usual_ring_would_not_do(cli):
+    result = cli("ideal", "point", "<12>+2147483629<34>", "--json")
+    assert result.json["prime"] != 2147483629 and str(result.json["prime"]) in result.stderr
+    point = cli("ideal", "point", "λ6", "--decay-current", "--json").json
+    assert point["square"][5][0].endswith(f"/{point['prime']}")
 
 
 def test_a_point_on_a_variety_can_be_evaluated(cli, tmp_path):
@@ -79,6 +106,7 @@ def test_a_point_on_a_variety_can_be_evaluated(cli, tmp_path):
         (["prime", "<12>", "--legs", 3], "4 to 9 legs"),
         (["member", "1.5<12>", "--of", "<12>"], "floating-point"),
         (["decompose", "<12>", "s_12"], "none of the paper's 44"),
+        (["member", "<12>", "--of", "<12>", "--order", "<12>", 2, "--order", "<12>", 3], "two orders"),
         (["check", "absent.json"], "absent.json"),
     ],
 )

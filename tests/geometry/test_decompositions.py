@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from pyvjj.ancillary.decomposition_tables import appendix_table, read_table, two_loop_table
+from pyvjj.ancillary.decomposition_tables import appendix_table, read_table, residual_generators, two_loop_table
 from pyvjj.ancillary.denominators import denominator_factors
 from pyvjj.checks import decompositions, primes
 from pyvjj.errors import InputError
@@ -13,8 +13,10 @@ from pyvjj.geometry import appendix, two_loop, worked_example
 from pyvjj.geometry.ideals import Ideal
 from pyvjj.geometry.orbits import all_factors
 from pyvjj.parsers.expressions.grammar import parse_expression
+from pyvjj.parsers.expressions.printers import to_text
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.relabelling import relabel
+from scripts.residual_primes.generators import further_generators
 
 TABLE, TWO_LOOP = appendix_table(), two_loop_table()
 CHECKS = {check.name: check for check in decompositions.CHECKS + primes.CHECKS}
@@ -91,8 +93,10 @@ def test_a_wrong_row_of_the_two_loop_table_is_not_proved(each_singular):
         "right, with a residual": rest,
         "a prime lacking": replace(whole, components=whole.components[1:]),
         "a prime twice": replace(rest, components=(rest.components[0], rest.components[0], *rest.components[2:])),
-        "a residual that splits": replace(rest, components=rest.components[1:], residual=("N", rest.residual[1] + 48)),
-        "a wrong degree": replace(rest, residual=("N", 16)),
+        "a residual that splits": replace(
+            rest, components=rest.components[1:], residual=("N_12", rest.residual[1] + 48)
+        ),
+        "a wrong degree": replace(rest, residual=("N_12", 16)),
     }
     assert two_loop.unproved_rows(replace(TWO_LOOP, rows=rows), Deadline(None)) == list(rows)[2:]
 
@@ -154,8 +158,45 @@ def test_a_residual_prime(each_singular):
     assert residual.relabel("213456").valuation("⟨24⟩") == 1
 
 
+def test_each_residual_prime_has_generators_that_can_be_read_back():
+    chance = random.Random(2)
+    rows = [row for row in TWO_LOOP.rows.values() if row.residual]
+    assert len(rows) == 122
+    for row in rows:
+        images, conjugate = chance.sample(range(1, 7), 6), chance.random() < 0.5
+        trees = [relabel(tree, images, conjugate) for tree in residual_generators(row.residual[0])]
+        assert trees and [parse_expression(to_text(tree)) for tree in trees] == trees
+
+
+@pytest.mark.parametrize("name", ["T_5", "T_11", "T_22"])
+def test_the_listed_generators_are_derived_again_and_are_those_of_the_quotient(name):
+    row = TWO_LOOP.rows[name]
+    pair = Ideal(row.generators)
+    *known, residual = (component.prime for component in pair.decompose())
+    listed = Ideal(residual.generators)
+    assert listed == Ideal(*row.generators, *further_generators(row))
+    # By Gröbner bases alone: it has the residual's degree, and nothing is missing from it.
+    assert listed.degree == row.residual[1] and listed == functools.reduce(Ideal.quotient, known, pair)
+
+
+def test_a_wrong_generator_of_a_residual_prime_fails_the_check(monkeypatch):
+    (true,) = residual_generators("N_3")
+    monkeypatch.setattr(two_loop, "residual_generators", lambda name: (true + true.args[0],))
+    assert two_loop.unproved_rows(only(TWO_LOOP, "T_1", "T_3"), Deadline(None)) == ["T_3"]
+
+
+def test_the_primes_check_names_the_fields_that_it_used(monkeypatch):
+    table = with_generators(replace(TABLE, primaries={}, radicals={}), "P_3", "⟨12⟩", "⟨34⟩")
+    monkeypatch.setattr(primes, "appendix_table", lambda: table)
+    assert CHECKS["primes"].run(None).detail.endswith("over F_32003")
+    table = with_generators(table, "P_3", "⟨12⟩", "⟨34⟩^2-32003⟨35⟩⟨46⟩")
+    used = Ideal(table.primaries["P_3"]).primality().certificate["prime"]
+    assert used != 32003 and CHECKS["primes"].run(None).detail.endswith(f"over F_{used}")
+
+
 def test_a_factor_is_known_in_any_form_and_nothing_else_is():
     assert [part.name for part in Ideal("-3s_456", "⟨21⟩").decompose()] == ["P_1", "P_8"]
+    assert len(Ideal(f"{2**61 - 1}s_123+s_456-s_123", "⟨12⟩").decompose()) == 2
     (component,) = Ideal("Δ_12|34|56", "⟨12⟩").decompose()
     assert component.name == "Q_14" and component.prime == Ideal("⟨12⟩", "s_34-s_56") != component.primary
     for generators, message in {

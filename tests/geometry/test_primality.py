@@ -11,15 +11,16 @@ import pytest
 from pyvjj.ancillary.decomposition_tables import appendix_table, two_loop_table
 from pyvjj.errors import ParseError, UndecidedError
 from pyvjj.geometry.certificates import check_certificate, sealed
-from pyvjj.geometry.decompositions import equations_of
+from pyvjj.geometry.decompositions import ideal_of
 from pyvjj.geometry.hypotheses import Setting, broken_by_degrees, broken_by_ideal, factor_degrees, slice_eliminant
 from pyvjj.geometry.ideals import Ideal
 from pyvjj.geometry.linear_slices import eliminant, random_slice, reduced
 from pyvjj.geometry.links import Link
 from pyvjj.geometry.orbits import R6
 from pyvjj.geometry.primality import sliced
-from pyvjj.geometry.rings import Equations, SpinorRing
+from pyvjj.geometry.rings import PolynomialIdeal, SpinorRing
 from pyvjj.parsers.expressions.grammar import parse_expression
+from pyvjj.singular_scripts.programs import version_of
 from pyvjj.support.processes import Deadline
 
 TABLE, PRIME, FOREVER = appendix_table(), 32003, Deadline(None)
@@ -34,7 +35,7 @@ def verdict(*generators, **options):
 
 
 def test_all_56_are_certified_in_a_random_labelling(each_singular):
-    chance = random.Random("wheel" in each_singular)
+    chance = random.Random(version_of(each_singular)[1])
     for number in range(1, 57):
         ideal = Ideal(TABLE.primaries[f"P_{number}"]).relabel(
             chance.sample(range(1, 7), 6), conjugate=chance.random() < 0.5
@@ -55,6 +56,13 @@ def test_the_other_ideals_of_the_appendix_are_not_prime():
         (["⟨12⟩", "Δ_12|34|56"], {}, "not prime"),
         (["⟨12⟩⟨34⟩", "⟨12⟩[56]"], {}, "not prime"),  # components of two dimensions
         (["(⟨12⟩+2⟨34⟩)(⟨12⟩+3⟨34⟩)"], {}, "not prime"),
+        (["(⟨12⟩^2+⟨34⟩^2)(⟨13⟩^2+⟨24⟩^2)"], {}, "not prime"),  # its components have no points modulo 2^31 - 1
+        (["Δ_12|34|56 Δ_13|24|56"], {}, "not prime"),
+        (["Δ_12|34|56 s_123", "Δ_13|25|46"], {}, "not prime"),
+        (["(⟨12⟩+2⟨34⟩)(⟨13⟩+3⟨25⟩)", "⟨14⟩+[26]", "⟨56⟩"], {}, "not prime"),
+        (["(⟨12⟩^2+1)^2"], {"decay_current": True}, "not prime"),
+        (["s_123^2-s_12^2+s_456 s_13+s_12 s_13"], {}, "not prime"),  # it factors only as momentum is conserved
+        (["⟨12⟩", "⟨12⟩⟨34⟩"], {}, "prime"),  # a factor is in the ideal
         (["1"], {}, "not prime"),
         (["⟨12⟩-1", "⟨12⟩"], {}, "not prime"),
         ([], {}, "prime"),
@@ -70,7 +78,9 @@ def test_the_other_ideals_of_the_appendix_are_not_prime():
         (["⟨16⟩"], {"decay_current": True}, "not prime"),  # λ6 = 0 is a divisor of that ring
         (["⟨12⟩-1"], {}, "undecided"),
         (["⟨12⟩^2+⟨34⟩^2", "[56]"], {}, "undecided"),  # prime over Q and F_32003, but not with i
-        (["⟨12⟩", "⟨34⟩^2-32003⟨35⟩⟨46⟩"], {}, "prime"),  # the first prime is a bad one
+        (["⟨12⟩", "⟨34⟩^2-32003⟨35⟩⟨46⟩"], {}, "prime"),  # the usual prime is a bad one
+        (["⟨12⟩", "⟨34⟩^2-32003*31991⟨35⟩⟨46⟩"], {}, "prime"),
+        (["⟨12⟩", "⟨12⟩+32003*2147483647⟨13⟩"], {}, "not prime"),
     ],
 )
 def test_verdicts(each_singular, generators, options, expected):
@@ -85,13 +95,13 @@ def test_a_time_out_is_undecided():
 
 
 def polynomials(*texts):
-    return equations_of(map(parse_expression, texts)).polynomials
+    return ideal_of(map(parse_expression, texts)).polynomials
 
 
 def broken(generators, link=None, *, fast=True, height=2, removed=()):
     """All the hypotheses that fail, on the ideal and on the accepted ones of 12 slices."""
     members = polynomials(*generators) if isinstance(generators[0], str) else generators
-    equations = Equations(R6, members, tuple(Equations(R6, polynomials(*known)) for known in removed))
+    equations = PolynomialIdeal(R6, members, tuple(PolynomialIdeal(R6, polynomials(*known)) for known in removed))
     setting = Setting(PRIME, height, fast, link and Link(polynomials(*link[0]), polynomials(*link[1])[:1]))
     outcomes = [
         outcome for _, outcome in itertools.islice(sliced(equations, setting, np.random.default_rng(1), FOREVER), 12)
@@ -139,7 +149,7 @@ def test_a_link_must_be_a_regular_sequence():
 
 
 def test_slices_that_would_hide_a_component_are_refused():
-    i_1, setting = Equations(R6, polynomials("⟨12⟩", "⟨13⟩")), Setting(PRIME, 2, True)
+    i_1, setting = PolynomialIdeal(R6, polynomials("⟨12⟩", "⟨13⟩")), Setting(PRIME, 2, True)
 
     def plane(seed):
         return reduced(random_slice(R6, 2, np.random.default_rng(seed), PRIME // 2, fast=True), PRIME)
@@ -156,17 +166,17 @@ def test_slices_that_would_hide_a_component_are_refused():
     assert slice_eliminant(i_1, setting, [*plane(0)[:12], *plane(1)[12:]], FOREVER) == "momentum conservation"
     assert slice_eliminant(i_1, setting, [*plane(0)[:12], *[[0, 0, 0]] * 12], FOREVER) == "rank two"
     assert slice_eliminant(i_1, setting, [row[1:] for row in plane(0)], FOREVER) == "complementary dimension"
-    assert eliminant(Equations(R6, polynomials("⟨12⟩", "⟨34⟩", "[56]")), plane(0), PRIME, FOREVER) == "not empty"
+    assert eliminant(PolynomialIdeal(R6, polynomials("⟨12⟩", "⟨34⟩", "[56]")), plane(0), PRIME, FOREVER) == "not empty"
     # Two points with the same last coordinate.
     line = [[1, 0, 0], [0, 1, 0], [0, 0, 1]] + [[0, 0, 0]] * 21
     assert (
-        eliminant(Equations(R6, tuple(map(R6.read, ["a1^2-a2^2", "b1"]))), line, PRIME, FOREVER)
+        eliminant(PolynomialIdeal(R6, tuple(map(R6.read, ["a1^2-a2^2", "b1"]))), line, PRIME, FOREVER)
         == "eliminant of full degree"
     )
     # With four legs ⟨12⟩ has a component that no fast slice meets.
     four = SpinorRing(4)
     assert broken_by_ideal(
-        Equations(four, four.components(parse_expression("⟨12⟩"), FOREVER)), Setting(PRIME, 1, True), FOREVER
+        PolynomialIdeal(four, four.components(parse_expression("⟨12⟩"), FOREVER)), Setting(PRIME, 1, True), FOREVER
     ) == ["fast slices exist"]
 
 
@@ -175,6 +185,7 @@ def certificate(kind):
     ideals = {
         "link": Ideal(P_1),
         "witness": Ideal(P_1[:2]),
+        "factors": Ideal("⟨12⟩[13]", "⟨56⟩"),
         "residual": Ideal(two_loop_table().rows["T_3"].generators).decompose()[-1].prime,
     }
     return ideals[kind].primality().certificate
@@ -206,7 +217,7 @@ def changed(content, path):
     return result
 
 
-@pytest.mark.parametrize("kind", ["link", "witness", "residual"])
+@pytest.mark.parametrize("kind", ["link", "witness", "factors", "residual"])
 def test_a_certificate_with_one_entry_changed_is_refused(kind):
     original = certificate(kind)
     assert check_certificate(original) == []
@@ -218,8 +229,14 @@ def test_a_certificate_with_one_entry_changed_is_refused(kind):
     for path in [path for index, path in enumerate(paths) if "matrix" not in path or index % 17 == 0]:
         assert check_certificate(changed(original, path)), path
         # The mathematics refuses it too, not only the digest; but this witness is one in other rings too.
-        if path[-1] != "digest" and not (kind == "witness" and path[-1] in ("legs", "decay_current")):
+        if path[-1] != "digest" and not (kind in ("witness", "factors") and path[-1] in ("legs", "decay_current")):
             assert check_certificate(sealed(changed(original, path))), path
+
+
+@pytest.mark.parametrize("factors", [["⟨12⟩", "⟨34⟩"], ["⟨56⟩", "⟨12⟩"], ["⟨12⟩[13]"], ["⟨12⟩[13]", "1"]])
+def test_factors_must_be_outside_the_ideal_and_their_product_inside(factors):
+    changed = certificate("factors") | {"factors": list(map(str, polynomials(*factors)))}
+    assert check_certificate(sealed(changed)) == ["witness"]
 
 
 def test_too_few_slices_prove_nothing():
@@ -239,9 +256,9 @@ def test_a_certificate_cannot_pass_text_to_singular(text):
 
 def test_stored_certificates(each_singular, tmp_path):
     samples = sorted((Path(__file__).parent.parent / "samples").glob("certificate_*.json"))
-    assert len(samples) == 2 and [check_certificate(path) for path in samples] == [[], []]
+    assert len(samples) == 3 and [check_certificate(path) for path in samples] == [[], [], []]
     for text, message in {
-        json.dumps(certificate("link") | {"version": 2}): "upgrade pyvjj",
+        json.dumps(certificate("link") | {"version": 3}): "upgrade pyvjj",
         "[]": "not a certificate",
         "{\n,": "line 2",
     }.items():

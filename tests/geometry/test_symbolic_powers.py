@@ -20,6 +20,9 @@ from pyvjj.kinematics.points import Points
 from pyvjj.parsers.expressions.grammar import parse_expression
 from pyvjj.parsers.expressions.sources import read_source
 
+# A valuation that complex points do not confirm comes with a warning.
+pytestmark = pytest.mark.filterwarnings("error::pyvjj.errors.PyvjjWarning")
+
 P_1, P_48 = Ideal("⟨12⟩", "⟨13⟩", "⟨23⟩"), Ideal("⟨1|3+4|2]", "s_134-s_234")
 
 

@@ -15,7 +15,7 @@ from pyvjj.errors import InputError, LimitError
 from pyvjj.symbolic.atoms import Chain, Gram, Tree, atom_of
 from pyvjj.symbolic.brackets import definition
 from pyvjj.symbolic.fold import base_and_exponent, exact_parts
-from pyvjj.symbolic.functions import is_call, name_of
+from pyvjj.symbolic.functions import CONSTANT_NAME, is_call, name_of
 
 Element = Any  # a flint.nmod, or a _Surd
 
@@ -84,7 +84,7 @@ class Sample:
         self.legs, self.prime, self._seed = legs, prime, seed
         self._values: dict[Tree, Element] = {}
         self._roots: list[_Surd] = []
-        self._unit = flint.nmod(-1, prime).sqrt()
+        self._unit = self._imaginary_unit()
 
         labels = range(1, legs + 1)
         self._angle = {leg: [self._random("λ", leg, index) for index in (0, 1)] for leg in labels}
@@ -102,6 +102,9 @@ class Sample:
         self._square = {leg: [scale * part for part in spinor] for leg, spinor in others.items()}
         self._square[i] = [sum(self._bracket(j, leg, True) * others[leg][k] for leg in others) for k in (0, 1)]
         self._square[j] = [sum(self._bracket(leg, i, True) * others[leg][k] for leg in others) for k in (0, 1)]
+
+    def _imaginary_unit(self) -> Element:
+        return flint.nmod(-1, self.prime).sqrt()
 
     def _random(self, *key: object) -> Element:
         """The same for the same key, whichever is asked for first."""
@@ -160,3 +163,36 @@ class Sample:
                 return root
         self._roots.append(_Surd(len(self._roots), argument, zero, zero + 1))
         return self._roots[-1]
+
+
+class BallSample(Sample):
+    """A complex point, with the true values of the functions. Make it and use it at one working precision.
+
+    Its free symbols lie between 0 and `direction`.
+    """
+
+    def __init__(self, legs: int, direction: complex) -> None:
+        self._direction = direction
+        super().__init__(legs, LARGE_PRIME)
+
+    def _imaginary_unit(self) -> Element:
+        return flint.acb(0, 1)
+
+    def _random(self, *key: object) -> Element:
+        generator = random.Random(f"{self._direction} {key}")
+        return flint.acb(generator.gauss(0, 1), generator.gauss(0, 1))
+
+    def _number(self, value: Fraction) -> Element:
+        return flint.acb(value.numerator) / value.denominator
+
+    def _symbol(self, symbol: Tree) -> Element:
+        if constant := CONSTANT_NAME.fullmatch(symbol.name):
+            return flint.acb(int(constant[1])).zeta() if constant[1] else flint.acb.pi()
+        if atom_of(symbol):
+            return super()._symbol(symbol)
+        return flint.acb(self._direction) * random.Random(f"{self._direction} {symbol.name}").random()
+
+    def _call(self, name: str, argument: Element) -> Element:
+        if name == "log":  # flint takes the upper side of its cut
+            return argument.conjugate().log().conjugate()
+        return argument.sqrt() if name == "sqrt" else argument.polylog(2)

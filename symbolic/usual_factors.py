@@ -21,7 +21,7 @@ from pyvjj.symbolic.atoms import (
     square,
     trace5,
 )
-from pyvjj.symbolic.parametrisation import Chart
+from pyvjj.symbolic.parametrisation import Chart, other_leaves
 from pyvjj.symbolic.rational_functions import Polynomial
 from pyvjj.symbolic.samples import LARGE_PRIME, Sample
 from pyvjj.symbolic.weights import little_group_weights, mass_dimension
@@ -94,9 +94,9 @@ def brackets_between(tree: Tree, legs: int, massive: Collection[int]) -> Iterato
 
 
 def short_forms(polynomial: Tree, legs: int) -> list[Tree]:
-    """The longer chain, or the sum of two invariants, of which samples suggest that a polynomial is a multiple."""
+    """The longer chain, Δ or sum of two invariants of which samples suggest that a polynomial is a multiple."""
     dimension, weights = mass_dimension(polynomial), little_group_weights(polynomial, legs)
-    if legs > _MAX_LEGS_FOR_SHORT_FORMS or dimension not in (2, 3):
+    if legs > _MAX_LEGS_FOR_SHORT_FORMS or other_leaves(polynomial) or dimension not in (2, 3, 4):
         return []
     found = _short_forms(dimension, weights).get(_mark(polynomial, legs))
     return [] if found is None else [found]
@@ -132,4 +132,11 @@ def _short_forms(dimension: int, weights: tuple[int, ...]) -> dict[str, Tree]:
         pairs = [group for group in sums if len(group) == 2]
         slots = [(one, other) for one in pairs for other in pairs if left not in one and right not in other]
         forms = [chain(left, inside, right, starts_with_angle=bool(angles)) for inside in slots]
+    elif dimension == 4 and not any(weights) and legs == 7:
+        corners = [
+            (one, other)
+            for one, other in itertools.combinations(sums, 2)
+            if len({*one, *other}) == len(one + other) == 4
+        ]
+        forms = [gram(one, other, sorted({*labels} - {*one, *other})) for one, other in corners]
     return {_mark(form, legs): form for form in reversed(forms)}

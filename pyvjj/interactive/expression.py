@@ -21,8 +21,8 @@ from pyvjj.symbolic import identities, structure
 from pyvjj.symbolic.algebra import elimination, fractions, invariants, poles, series
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.brackets import to_brackets
-from pyvjj.symbolic.fold import rational_tree, terms_of
-from pyvjj.symbolic.functions import calls_in
+from pyvjj.symbolic.fold import factors_of, rational_tree, terms_of
+from pyvjj.symbolic.functions import calls_in, is_call, with_roots_reduced
 from pyvjj.symbolic.legs import LegsLike
 from pyvjj.symbolic.relabelling import relabel
 from pyvjj.symbolic.symbols import Declaration
@@ -118,10 +118,10 @@ class Expression:
         return self._combined(other, lambda first, second: first - second)
 
     def __mul__(self, other: ExpressionLike) -> "Expression":
-        return self._combined(other, lambda first, second: first * second)
+        return self._combined(other, lambda first, second: _plain_roots(first * second))
 
     def __truediv__(self, other: ExpressionLike) -> "Expression":
-        return self._combined(other, lambda first, second: first * raised(second, -1))
+        return self._combined(other, lambda first, second: _plain_roots(first * raised(second, -1)))
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -137,7 +137,7 @@ class Expression:
     def __pow__(self, exponent: int) -> "Expression":
         if not isinstance(exponent, numbers.Integral):
             raise InputError(f"an exponent must be an integer, not {exponent!r}")
-        return self._with(raised(self._tree, int(exponent)))
+        return self._with(_plain_roots(raised(self._tree, int(exponent))))
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Expression):
@@ -586,7 +586,7 @@ class Expression:
         from pyvjj.engine.evaluate import evaluate
         from pyvjj.interactive.values import check_request
 
-        check_request(self._scope, points)
+        check_request(self._tape, self._scope, points)
         return self._tape.shaped(evaluate(self._tape, points))[:, 0]
 
     # Writing it down
@@ -645,6 +645,12 @@ class Expression:
 def _restored(tree: Tree, legs: int | Scope) -> Expression:
     """A plain function: once antares is imported, no method can be pickled."""
     return Expression._of(tree, legs)
+
+
+def _plain_roots(product: Tree) -> Tree:
+    """With √x² as x. Only its own factors can be new powers, so the rest of a large tree is not searched for them."""
+    has_power = any(factor.is_Pow and is_call(factor.args[0]) for factor in factors_of(product))
+    return with_roots_reduced(product) if has_power else product
 
 
 def _check_mapping(replacements: object, example: str) -> None:

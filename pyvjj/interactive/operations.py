@@ -58,7 +58,7 @@ def working_on(
     except RecursionError:
         raise LimitError(f"{name}: the expression is nested too deeply") from None
     if space.has_sampled:
-        cause = f"{name}: a cancellation was too large to prove, and was seen at random points modulo two 62-bit primes"
+        cause = f"{name}: a cancellation is not proved, only seen at random points: it is large, or needs functions"
         warnings.warn(cause, PyvjjWarning, stacklevel=4)
 
 

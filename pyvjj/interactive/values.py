@@ -31,7 +31,6 @@ SymbolValues = Mapping[str, object] | None
 
 _MORE_DIGITS = (40, 160)
 _BITS_A_DIGIT = 3.33
-_FEW_DIGITS = 6
 
 
 def tape_of(trees: tuple[Tree, ...], massive: tuple[int, ...], continued: frozenset[Tree]) -> Tape:
@@ -45,7 +44,7 @@ def evaluated(
     tape: Tape, scope: Scope, points: Points, mu: Scale, jobs: int, symbols: SymbolValues, errors: bool
 ) -> tuple[Values, NDArray[np.float64] | None]:
     """[point, expression, spin index, ...], and if asked for their errors."""
-    check_request(scope, points, symbols)
+    check_request(tape, scope, points, symbols)
     table = parameters_of(tape, points, mu, symbols)
     values = evaluate(tape, points, jobs, table)
     _report_singular(values, points, len(points) != 1)
@@ -53,13 +52,15 @@ def evaluated(
     return tape.shaped(values), found
 
 
-def check_request(scope: Scope, points: Points, symbols: SymbolValues = None) -> None:
+def check_request(tape: Tape, scope: Scope, points: Points, symbols: SymbolValues = None) -> None:
     check_points(points)
     if scope.has_decimals and points.field.is_exact:
         raise InputError(f"the expression holds a floating-point number, and {points.field} is exact: write a fraction")
-    if scope.legs.massive and scope.legs.count and points.legs != (wanted := scope.count + len(scope.legs.massive)):
-        cause = f"a massive leg is two massless ones of the point, which needs {wanted} legs and has {points.legs}"
-        raise KinematicsError(f'{cause}. If more legs are massive, name them all, as in legs="1 2 3* 4* 5*"')
+    if scope.legs.massive and scope.legs.count:
+        wanted = scope.count + len(scope.legs.massive)
+        if points.legs < wanted or (points.legs > wanted and not tape.takes_more_legs):
+            cause = f"a massive leg is two massless ones of the point, which needs {wanted} legs and has {points.legs}"
+            raise KinematicsError(f'{cause}. If more legs are massive, name them all, as in legs="1 2 3* 4* 5*"')
     if unknown := [name for name in named_in(symbols) if name not in scope.symbols]:
         declared = f"it has {', '.join(scope.symbols)}" if scope.symbols else "it has none"
         raise InputError(f"{unknown[0][:40]!r} is no free symbol of the expression: {declared}")
@@ -79,7 +80,8 @@ def parameters_of(tape: Tape, points: Points, mu: Scale, symbols: SymbolValues =
     check_points(points)
     if mu is None:
         return parameter_table(tape, points, symbols)
-    from pyvjj.amplitudes.evaluation.transcendentals import scales_squared, symbol_values
+    from pyvjj.amplitudes.evaluation.given_points import scales_squared
+    from pyvjj.amplitudes.evaluation.transcendentals import symbol_values
 
     def pentagon_functions(names: Sequence[str]) -> Values:
         return symbol_values(names, points, mu)
@@ -137,15 +139,6 @@ def values_to_digits(
         )
         warnings.warn(cause, PyvjjWarning, stacklevel=2)
     return values
-
-
-def note_lost_digits(tape: Tape, points: Points, values: Values) -> None:
-    """Warn if the rounding in doubles is large."""
-    if not isinstance(points.field, Doubles) or tape.parameters:
-        return
-    if count := int((rounding_errors(tape, points, values) > 10.0**-_FEW_DIGITS * abs(values)).sum()):
-        cause = f"{count} of {values.size} values vanish, or keep fewer than about {_FEW_DIGITS} digits in doubles"
-        warnings.warn(f"{cause}: ask for --digits", PyvjjWarning, stacklevel=2)
 
 
 def _marked_values(tape: Tape, points: Points, mu: Scale, symbols: SymbolValues, jobs: int = 1) -> Values:

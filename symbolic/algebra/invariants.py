@@ -2,14 +2,15 @@
 
 import contextlib
 
-from pyvjj.errors import UndecidedError
+from pyvjj.errors import InputError, UndecidedError
 from pyvjj.symbolic.algebra.invariant_ring import as_one_fraction
 from pyvjj.symbolic.algebra.phase_space import PhaseSpace
 from pyvjj.symbolic.algebra.traces import in_traces
 from pyvjj.symbolic.atoms import Trace5, Tree, atom_of
 from pyvjj.symbolic.functions import with_roots_reduced
-from pyvjj.symbolic.structure import expand, expanded_terms, leaf_count
+from pyvjj.symbolic.structure import expand, expanded_terms, leaf_count, replaced
 
+_MAX_LEAVES_TO_TEST = 2000
 _MAX_TERMS_TO_EXPAND = 500
 
 
@@ -22,8 +23,15 @@ def to_invariants(tree: Tree, space: PhaseSpace) -> Tree:
     with contextlib.suppress(UndecidedError):  # it is too large for one fraction
         forms.insert(0, with_roots_reduced(as_one_fraction(written, space.legs, space.deadline)))
     space.deadline.remaining()
-    return min(forms, key=lambda form: (_holds_tr5(form), leaf_count(form)))
+    best = min(forms, key=lambda form: (bool(_odd_symbols(form)), leaf_count(form)))
+
+    # From six legs on, the tr5 of an even function may cancel only by the Schouten identity.
+    if _odd_symbols(best) and leaf_count(best) <= _MAX_LEAVES_TO_TEST:
+        with contextlib.suppress(InputError):  # a denominator is nothing but tr5
+            even = replaced(best, dict.fromkeys(_odd_symbols(best), 0))
+            return even if space.vanishes(even - best) else best
+    return best
 
 
-def _holds_tr5(tree: Tree) -> bool:
-    return any(isinstance(atom_of(symbol), Trace5) for symbol in tree.free_symbols)
+def _odd_symbols(tree: Tree) -> list[Tree]:
+    return [symbol for symbol in tree.free_symbols if isinstance(atom_of(symbol), Trace5)]

@@ -1,28 +1,37 @@
 """What every operation works with: the legs, one time limit, and a way to tell which subexpressions vanish."""
 
+import math
+
 from pyvjj.errors import InputError, UndecidedError
+from pyvjj.support.flint_precision import working_bits
 from pyvjj.support.primes import generic_primes
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.algebra.tidying import Tidier
 from pyvjj.symbolic.atoms import Tree
+from pyvjj.symbolic.functions import calls_in
 from pyvjj.symbolic.massive import as_massless
 from pyvjj.symbolic.proofs import is_proved_zero
-from pyvjj.symbolic.samples import Sample
+from pyvjj.symbolic.samples import BallSample, Sample
+from pyvjj.symbolic.structure import leaf_count
 
 _SAMPLES = 2
 _PRIME_BITS = 62
+_BITS_OF_BALLS = 600
+_DIRECTIONS = (1, -3, 2 + 3j, -1 - 2j, -2 + 1j, 5)  # of the free symbols
 # One proof may take this share of the time that is left, and no more than these seconds.
 _SHARE_FOR_A_PROOF = 0.25
 _SECONDS_FOR_A_PROOF = 5
 
 
 class PhaseSpace:
-    """`has_sampled` says that a cancellation was too large to prove, and was taken from samples."""
+    """`has_sampled` says that a cancellation could not be proved, and was taken from samples."""
 
     def __init__(self, legs: int, time_limit: float | None, massive: tuple[int, ...] = (), seed: object = 0) -> None:
         self.legs, self.massive = legs, massive
         self.deadline = Deadline(time_limit)
         self.has_sampled = False
+        self._too_large_to_prove = math.inf
+        self._balls: list[BallSample] = []
         self.tidy = Tidier(legs, self.deadline, is_able=not massive)
         self._massless_legs = legs + len(massive)
         primes = generic_primes(seed, bits=_PRIME_BITS)
@@ -36,12 +45,23 @@ class PhaseSpace:
         if self.massive:
             tree = as_massless(tree, self.massive)
         try:
-            if any(sample.value(tree) != 0 for sample in self._samples):
-                return False
+            is_zero = all(sample.value(tree) == 0 for sample in self._samples)
         except ZeroDivisionError:
             raise InputError("a denominator of the expression is identically zero") from None
-        try:
-            return is_proved_zero(tree, self._massless_legs, Deadline(seconds))
-        except UndecidedError:
-            self.has_sampled = True
-            return True
+
+        if is_zero and (size := leaf_count(tree)) < self._too_large_to_prove:
+            try:
+                return is_proved_zero(tree, self._massless_legs, Deadline(seconds))
+            except UndecidedError:
+                self._too_large_to_prove = size / 2
+        is_zero = is_zero or (tree.is_Add and bool(calls_in(tree)) and self._vanishes_numerically(tree))
+        self.has_sampled |= is_zero
+        return is_zero
+
+    def _vanishes_numerically(self, tree: Tree) -> bool:
+        """The samples take functions as independent, and so miss an identity such as log 4 = 2 log 2."""
+        with working_bits(_BITS_OF_BALLS):
+            if not self._balls:
+                self._balls = [BallSample(self._massless_legs, direction) for direction in _DIRECTIONS]
+            values = (sample.value(tree) for sample in self._balls)
+            return all(value.is_finite() and value.contains(0) for value in values)

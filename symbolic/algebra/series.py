@@ -7,7 +7,7 @@ test. That makes `start` the true order. A log(t) stays in the coefficients; it 
 
 import functools
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import symengine
 
@@ -70,7 +70,7 @@ class Expander:
         if node.is_Mul:
             return functools.reduce(self._product, map(self.series, node.args))
         if node.is_Add:
-            return Series(_ZERO) if self._space.vanishes(node) else self._sum(list(map(self.series, node.args)))
+            return Series(_ZERO) if self._space.vanishes(node) else self._sum(node)
         return self._call(node)
 
     def _variable(self) -> Series:
@@ -89,8 +89,8 @@ class Expander:
         leading = self._space.tidy.on_the_way(coefficient(start)) if self._tidies else coefficient(start)
         return Series(leading, start, lambda k: coefficient(start + k) / leading)
 
-    def _sum(self, terms: Sequence[Series]) -> Series:
-        terms = [term for term in terms if term.leading != 0]
+    def _sum(self, total: Tree) -> Series:
+        terms = [term for term in map(self.series, total.args) if term.leading != 0]
         if not terms:
             return Series(_ZERO)
 
@@ -98,6 +98,10 @@ class Expander:
         def coefficient(power: int) -> Tree:
             return symengine.Add(*(term.coefficient(power) for term in terms))
 
+        # Near the place log(a) - log(b) - log(a/b) is a constant. If that is 0, no order would ever stand.
+        has_functions = any(map(self._varies, functions.calls_in(total)))
+        if has_functions and self._space.vanishes(derivative(total, self._symbol, self._space.deadline)):
+            return Series(_ZERO if self._space.vanishes(coefficient(0)) else coefficient(0))
         return self._from_coefficients(coefficient, min(term.start for term in terms))
 
     def _product(self, first: Series, second: Series) -> Series:

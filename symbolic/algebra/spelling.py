@@ -76,6 +76,8 @@ class Speller:
         # ⟨2|1+3|2] is no better than s_12 + s_23.
         if named is not None and not (own is not None and leaf_count(own) == 2 and _is_closed_chain(named)):
             return primitive(named)[1]
+        if own is not None and leaf_count(own) > _FEW_LEAVES and (short := self._short_form(own, target)):
+            return primitive(short)[1]
         forms = [] if own is None else [own]
         may_shrink = own is not None and len(target) <= min(SMALL, max(_TINY, leaf_count(own)))
         if own is None or (may_shrink and leaf_count(own) > _FEW_LEAVES):
@@ -111,16 +113,21 @@ class Speller:
         if len(coefficients) > 1:
             return [symengine.Add(*(monomial * self._factored(part) for monomial, part in coefficients.items()))]
 
+        if short := self._short_form(standard, target):
+            return [short]
         forms = [standard]
         with contextlib.suppress(InputError):  # it is not homogeneous
             weights = little_group_weights(standard, self._chart.legs)
-            if short := self._matching(short_forms(standard, self._chart.legs), target):
-                return [short]
             if not any(weights) and (invariants := self._in_invariants(standard, target)):
                 forms.insert(0, invariants)
         if len(terms_of(standard)) > 2 and leaf_count(standard) < 1.5 * leaves_to_beat:
             forms += self._relabelled(standard)
         return forms
+
+    def _short_form(self, polynomial: Tree, target: Polynomial) -> Tree | None:
+        with contextlib.suppress(InputError):  # it is not homogeneous
+            return self._matching(short_forms(polynomial, self._chart.legs), target)
+        return None
 
     def _in_invariants(self, standard: Tree, target: Polynomial) -> Tree | None:
         deadline = self._chart.deadline

@@ -124,6 +124,7 @@ def test_poles_residues_and_derivatives_agree_with_sympy(text):
         ("Li2(1-z)", 0, 1, "pi^2/6 + z (log(z) - 1)"),
         ("Li2(-z)", "infinity", 1, "-pi^2/6 - log(1/z)^2/2 + 1/z"),
         ("Li2(z)", -1, 1, "-pi^2/12 + log(2)(z+1)"),
+        ("(log(1+z) + log(1-z) - log(1-z^2))/z^5 + z", 0, 1, "z"),
         ("log(z s_12 + z^2)", 0, 1, "log(z) + log(s_12) + z/s_12"),
     ],
 )
@@ -274,3 +275,11 @@ def test_massive_momenta_go_through_a_shift_and_its_poles():
     ((place, order),) = shifted.poles("z").items()
     assert order == 1 and (place + "<1|𝟓|1]/<1|𝟓|2]").is_zero()
     assert (shifted.residue("z", at=place) - (shifted * ("z" - place)).series("z", at=place)).is_zero()
+
+
+def test_an_identity_between_functions_moves_a_pole_and_is_said_to_be_unproved():
+    with pytest.warns(PyvjjWarning, match="not proved"):
+        assert Expression("1/(log(4) - 2 log(2) + z)", symbols="z").residue("z") == 1
+    with pytest.warns(PyvjjWarning, match="not proved"):
+        poles = Expression("1/((z^2 - 6)(z - sqrt(2) sqrt(3)))", symbols="z").poles("z")
+    assert sorted(poles.values()) == [1, 2]

@@ -114,8 +114,8 @@ def test_the_spurious_pole_of_a_tree_cancels():
     }
 
 
-def test_a_large_generator_has_the_denominator_that_samples_find(shared):
-    generator = sorted(pyvjj.load("quarks_nmhv"), key=lambda function: len(str(function)))[120]
+def test_a_large_generator_has_the_denominator_that_samples_find():
+    generator = sorted(pyvjj.load("own/quarks_nmhv"), key=lambda function: len(str(function)))[120]
     product = generator.factor()
     assert agree(generator, product)
     assert [-power for power in powers(product) if power < 0] == sorted(generator.denominator().values(), reverse=True)
@@ -217,7 +217,7 @@ def test_a_cancellation_that_is_only_sampled_is_said(monkeypatch):
         raise UndecidedError("the polynomials grow too large")
 
     monkeypatch.setattr("pyvjj.symbolic.algebra.phase_space.is_proved_zero", too_large)
-    with pytest.warns(PyvjjWarning, match="too large to prove"):
+    with pytest.warns(PyvjjWarning, match="is not proved"):
         assert Expression("(s_123 - s_456 + z)/z", symbols="z").poles("z") == {}
 
 
@@ -244,3 +244,10 @@ def test_the_time_limit_fires(name):
 def test_mistakes_are_named(make, cause):
     with pytest.raises(InputError, match=cause):
         make()
+
+
+def test_an_even_trace_of_six_legs_has_no_tr5_and_a_gram_determinant_of_seven_has_its_name():
+    trace = Expression("tr(1,2,3,4,5,6)")
+    assert "tr5" not in str(trace.to_invariants()) and agree(trace, trace.to_invariants())
+    gram = Expression("Δ_{12|34|567}")
+    assert gram.to_brackets().factor() == gram

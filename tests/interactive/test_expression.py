@@ -17,7 +17,7 @@ A, B = Expression("⟨12⟩"), Expression("[12]")
 
 
 @pytest.fixture(scope="module")
-def example():
+def example(shared):
     """The paper's f^ex."""
     return pyvjj.load("gluons_nmhv/coeff_112.tex")[0]
 
@@ -120,7 +120,8 @@ def test_zero_tests_say_what_they_are(example):
     assert not (schouten + A).is_zero() and not (schouten + A).is_zero(exact=False)
     asymmetry = example - example.relabel("432165", conjugate=True)
     assert 0 < asymmetry.is_zero(exact=False).error_probability < 1e-20
-    too_large = asymmetry.is_zero(time_limit=0.5)
+    assert asymmetry.is_zero().verdict == "zero" and not (asymmetry + example.terms()[0]).is_zero()
+    too_large = asymmetry.is_zero(time_limit=1e-3)
     assert too_large.verdict == "undecided"
     with pytest.raises(pyvjj.UndecidedError):
         bool(too_large)
@@ -147,7 +148,7 @@ def test_a_remainder_as_an_expression_has_the_published_value(shared, amplitude,
     assert remainder.mass_dimension() == -2
 
 
-def test_the_coefficient_of_a_monomial_is_its_column(shared):
+def test_the_coefficient_of_a_monomial_is_its_column():
     remainder, tree = pyvjj.load_remainder("quarkspm", loops=1, nf_power=1), pyvjj.load_remainder("quarkspm", loops=0)
     # The fermion loop corrects the gluon's propagator: (2/3) log(-s_23) - 10/9.
     assert (remainder.coefficient("F[1,2]") - tree * Fraction(2, 3)).is_zero()

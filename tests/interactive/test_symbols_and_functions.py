@@ -163,7 +163,7 @@ def test_a_massive_leg_has_spin_indices_and_needs_its_two_legs():
     assert current.evaluate(points).shape == current(points).shape == (3, 2, 2)
     assert np.array_equal(pyvjj.evaluate([current], points)[:, 0], current.evaluate(points))
     with pytest.raises(KinematicsError, match="needs 6 legs"):
-        current.evaluate(Points.random(legs=7))
+        current.evaluate(Points.random(legs=5))
 
 
 def test_three_legs_have_one_kind_of_bracket():

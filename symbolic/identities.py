@@ -57,23 +57,23 @@ class Factoriser:
         for name, scale in zip("ab", _SCALES if massless else (angle(1, 2), square(4, 3)), strict=True):
             (place,) = self._chart.factor(self._chart.variables[name])[1]
             self._meanings[place] = scale
+        self._scale_places = set(self._meanings)
         leaves = [symengine.I, *sorted(tree.free_symbols, key=str), *sorted(calls_in(tree), key=hash)]
         for leaf in [*(brackets_between(tree, legs, massive) if massless else ()), *leaves]:
             with contextlib.suppress(UndecidedError):  # a function of a large argument
-                self._learn(leaf, after_the_usual=True)
+                self._learn(leaf)
 
     def _function(self, tree: Tree) -> RationalFunction:
         return self._chart.function(self._massless(tree) if self._massless else tree)
 
-    def _learn(self, atom: Tree, *, after_the_usual: bool = False) -> None:
+    def _learn(self, atom: Tree) -> None:
         """If all but one of the atom's irreducible factors have a meaning, it gives one to the last."""
         function = self._function(atom)
         if function.is_zero():
             return
         number, exponents = self._chart.factor(function.numerator)
         exponents.subtract(function.denominator)
-        is_known = self._is_known if after_the_usual else self._meanings.__contains__
-        new = [place for place in exponents if not is_known(place)]
+        new = [place for place in exponents if not self._is_known(place)]
         if len(new) == 1 and exponents.pop(new[0]) == 1:
             self._meanings[new[0]] = atom / self._product(number, exponents)
         elif not new and self._massless:
@@ -90,8 +90,10 @@ class Factoriser:
         if place not in self._meanings and place not in self._looked_up and not self._massless:
             self._looked_up.add(place)
             for atom in usual_factors(self._chart, self._chart.factors[place]):
-                self._learn(atom)
-                if place in self._meanings:
+                number, exponents = self._chart.factor(self._function(atom).numerator)
+                # Another factor makes it no name for this one: s_1234 = ⟨56⟩[65] is none for [56].
+                if exponents.pop(place, 0) == 1 and self._scale_places.issuperset(exponents):
+                    self._meanings[place] = atom / self._product(number, exponents)
                     break
         return place in self._meanings
 

@@ -128,6 +128,7 @@ def test_poles_residues_and_derivatives_agree_with_sympy(text):
         ("log(z s_12 + z^2)", 0, 1, "log(z) + log(s_12) + z/s_12"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:series. a cancellation is not proved")
 def test_known_series(text, at, order, known):
     assert (Expression(text, symbols="z").series("z", order=order, at=at) - known).is_zero()
 

@@ -52,7 +52,7 @@ def test_arithmetic():
         (lambda: A.coefficient("⟨12⟩"), "not a monomial"),
         (lambda: Expression("(⟨12⟩+⟨13⟩+⟨14⟩+⟨15⟩+⟨16⟩)^900").expand(), "limit"),
         (lambda: A.evaluate([[1, 0, 0, 1]] * 6), "expected Points"),
-        (lambda: pyvjj.load_remainder("gluons", loops=2), "no matrix"),
+        (lambda: pyvjj.load_remainder("gluons", loops=2), "no amplitude is named"),
     ],
 )
 def test_bad_input_is_named(make, cause):
@@ -107,6 +107,7 @@ def test_the_example_has_the_gradings_and_the_denominator_of_the_paper(example):
         ("⟨12⟩/(s_13+s_14+s_15+s_16)", {"[12]": 1}),
         ("1/⟨1|5+6|4] + 1/⟨1|2+3|4] + 1/(⟨12⟩[24])", {"⟨12⟩": 1, "[24]": 1}),
         ("F[2,23]/(sqrtG3[1](s_12-s_34)) + F[1,1]/s_123^2", {"s_12-s_34": 1, "s_123": 2}),
+        ("1/(⟨1|2+3|1]⟨56⟩[56]⟨24⟩s_123)", {"⟨1|2+3|1]": 1, "⟨56⟩": 1, "[56]": 1, "⟨24⟩": 1, "s_123": 1}),
         ("⟨12⟩", {}),
     ],
 )

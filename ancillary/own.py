@@ -83,7 +83,7 @@ class OwnAmplitudes:
 
         if space not in self._tapes:
             key = content_key(self.key(space), source_key(*_COMPILER))
-            self._tapes[space] = Tape.from_arrays(cached_arrays("tapes", key, build))
+            self._tapes[space] = Tape.from_arrays(cached_arrays("tapes", key, build, f"compiling the basis {space}"))
         return self._tapes[space]
 
     def monomials(self, space: str) -> list[Monomial]:

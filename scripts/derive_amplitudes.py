@@ -42,10 +42,14 @@ def spelled(monomial: Powers) -> str:
     return (product(1) or "1") + (f"/({product(-1)})" if product(-1) else "")
 
 
-def files_of(name: str, labels: list[Label], space: SpaceReconstruction) -> dict[str, str]:
-    """The monomials go by weight, and then by name."""
-    monomials = sorted({label.monomial for label in labels}, key=lambda monomial: (weight(monomial), monomial))
-    columns = {monomial: index for index, monomial in enumerate(monomials)}
+def coefficient_box(data: PublishedData, name: str) -> tuple[RemainderCoefficients, list[Powers]]:
+    """The black box, and its monomials in our own order: by weight, and then by name."""
+    given = [(tuple(sorted(monomial.powers.items())), monomial.sign) for monomial in data.monomials(name)]
+    monomials = sorted({powers for powers, _ in given}, key=lambda powers: (weight(powers), powers))
+    return RemainderCoefficients(data, name, [(monomials.index(powers), sign) for powers, sign in given]), monomials
+
+
+def files_of(name: str, labels: list[Label], monomials: list[Powers], space: SpaceReconstruction) -> dict[str, str]:
     lines = {MONOMIALS_FILE: list(map(spelled, monomials))}
 
     for amplitude in amplitudes_of(name):
@@ -53,7 +57,7 @@ def files_of(name: str, labels: list[Label], space: SpaceReconstruction) -> dict
             matrix = np.full((len(space.matrix[0]), len(monomials)), Fraction(0), object)
             for label, row in zip(labels, space.matrix, strict=True):
                 if label[:3] == (amplitude.name, *order):
-                    matrix[:, columns[label.monomial]] = row
+                    matrix[:, label.monomial] = row
             lines[matrix_file(amplitude.name, *order)] = ["# row column value", *matrix_lines(matrix)]
 
     comments = [f"# {line}" for line in HEADER]
@@ -73,7 +77,7 @@ def main() -> None:
     for folder in (options.out, options.checkpoints):
         folder.mkdir(parents=True, exist_ok=True)
     for name in options.spaces:
-        box = RemainderCoefficients(PublishedData(options.data), name)
+        box, monomials = coefficient_box(PublishedData(options.data), name)
         space = reconstruct_space(
             box,
             effort=EFFORT[name] if options.effort is None else options.effort,
@@ -81,7 +85,7 @@ def main() -> None:
             checkpoint=options.checkpoints / name,
             progress=lambda line: print(line, file=sys.stderr),
         )
-        write_folder(options.out / name, files_of(name, box.labels, space))
+        write_folder(options.out / name, files_of(name, box.labels, monomials, space))
         longest = max(generator.terms for generator in space.generators)
         entries = sum(map(np.count_nonzero, space.matrix))
         print(f"{name}: {space}; longest {longest}, largest integer {space.largest_integer}, {entries} entries")

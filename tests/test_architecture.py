@@ -23,18 +23,38 @@ LAYERS = [
     {"__main__", "__init__"},
 ]
 LEVEL = {package: level for level, layer in enumerate(LAYERS) for package in layer}
+# The same holds for the parts of a package.
+PARTS = {
+    "parsers": [{"input"}, {"expressions", "momenta", "matrices"}],
+    "amplitudes": [{"process"}, {"infrared"}, {"evaluation"}, {"events"}, {"studies"}],
+    "reconstruction": [
+        {"algebra"},
+        {"ansatz"},
+        {"sampling"},
+        {"basis", "partial_fractions", "subtraction"},
+        {"workflow"},
+        {"spaces"},
+    ],
+}
+PART_LEVEL = {
+    (package, part): level for package, layers in PARTS.items() for level, layer in enumerate(layers) for part in layer
+}
 PEERS = {"lips", "syngular", "pyadic", "antares", "antares_results"}
 SOURCES = sorted(path.relative_to(ROOT) for folder in FOLDERS for path in (ROOT / folder).rglob("*.py"))
 
 
 def wrong_imports(path, text):
-    package = Path(path.parts[1] if path.parts[0] == "pyvjj" else path.parts[0]).stem
+    package, part, *_ = [*path.with_suffix("").parts[path.parts[0] == "pyvjj" :], ""]
+    if package in PARTS and part != "__init__" and (package, part) not in PART_LEVEL:
+        yield f"{path} is in none of the parts of {package}"
     for node in ast.walk(ast.parse(text)):
         if isinstance(node, ast.Import | ast.ImportFrom):
             prefix = "." * node.level + f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
             for name in (prefix + alias.name for alias in node.names):
-                first, second, *_ = [*name.split("."), ""]
+                first, second, third, *_ = [*name.split("."), "", ""]
                 is_upward = second not in (package, "__version__") and LEVEL.get(second, 99) >= LEVEL[package]
+                if second == package and package in PARTS and third != part:
+                    is_upward = PART_LEVEL.get((package, third), 99) >= PART_LEVEL.get((package, part), 0)
                 if first in {*PEERS, "pickle", ""} or (first == "pyvjj" and is_upward):
                     yield f"{path} imports {name}"
 
@@ -45,10 +65,21 @@ def test_imports_run_one_way_and_reach_no_peer():
 
 
 @pytest.mark.parametrize(
-    "line", ["from pyvjj.cli import main", "import pyvjj.engine.tape", "import lips", "from . import x"]
+    ("path", "line"),
+    [
+        ("parsers/input/new.py", "from pyvjj.cli import main"),
+        ("parsers/input/new.py", "import pyvjj.engine.tape"),
+        ("parsers/input/new.py", "import lips"),
+        ("parsers/input/new.py", "from . import x"),
+        ("parsers/input/new.py", "from pyvjj.parsers.momenta.files import x"),
+        ("pyvjj/amplitudes/process/new.py", "from pyvjj.amplitudes.events import runs"),
+        ("pyvjj/reconstruction/basis/new.py", "from pyvjj.reconstruction.subtraction.terms import Term"),
+        ("pyvjj/reconstruction/new.py", "import numpy"),
+    ],
 )
-def test_a_wrong_import_is_seen(line):
-    assert list(wrong_imports(Path("parsers/new.py"), line))
+def test_a_wrong_import_is_seen(path, line):
+    assert list(wrong_imports(Path(path), line))
+    assert not list(wrong_imports(Path("parsers/momenta/new.py"), "from pyvjj.parsers.input import text"))
 
 
 def test_importing_every_module_does_nothing(tmp_path):

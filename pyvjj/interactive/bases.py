@@ -35,6 +35,12 @@ def ansatz_size(
 
     Six weights mean the ring of one decay current, unless `decay_current` is False; any other number means as many
     massless legs. With `modulo`, the multiples of that polynomial count as zero.
+
+    The numerator of the paper's example, eq. (4.18):
+
+    >>> import pyvjj
+    >>> pyvjj.ansatz_size(36, (1, 4, -4, -1, -1, 1))
+    104128
     """
     decay_current, divisor = _ring(weights, decay_current, modulo)
     return ansatz.ansatz_size(dimension, weights, decay_current=decay_current, modulo=divisor)
@@ -43,7 +49,12 @@ def ansatz_size(
 def ansatz_monomials(
     dimension: int, weights: Sequence[int], *, decay_current: bool | None = None, modulo: "ExpressionLike | None" = None
 ) -> list[Expression]:
-    """The monomials that `ansatz_size` counts."""
+    """The monomials that `ansatz_size` counts: those of eqs. (4.10) to (4.12), less the dependent ones.
+
+    >>> import pyvjj
+    >>> print(*pyvjj.ansatz_monomials(1, (1, 1, 0, 0, 0)))
+    ⟨12⟩
+    """
     decay_current, divisor = _ring(weights, decay_current, modulo)
     trees = ansatz.ansatz_monomials(dimension, weights, decay_current=decay_current, modulo=divisor)
     return [Expression._of(tree, len(weights)) for tree in trees]
@@ -66,6 +77,17 @@ def change_basis(
     `nodes` limits the intersections that a search visits.
 
     The result is checked on fresh samples, with a prime that was not used to find it.
+
+    The example of eqs. (3.3) and (3.4), where the difference of two functions loses a pole:
+
+    >>> import pyvjj
+    >>> first = "⟨46⟩^2[12]/(⟨56⟩⟨4|1+2|3]s_123)"
+    >>> second = "⟨46⟩^2⟨4|1+3|2][13][12]/([23]⟨56⟩⟨4|2+3|1]⟨4|1+2|3]s_123)"
+    >>> change = pyvjj.change_basis([first, second])
+    >>> [int(entry) for entry in change.matrix[1]]
+    [-1, 1]
+    >>> print(change.denominators[1])
+    [23]⟨56⟩s_{123}⟨4|2+3|1]
     """
     box = _box_of(functions, legs, padic_digits)
     change = basis_change.change_basis(box, legs=legs, factors=factors, nodes=nodes, seed=seed, progress=progress)

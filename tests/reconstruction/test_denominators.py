@@ -84,17 +84,22 @@ def test_residues():
     residual = examine(Sampler(box), paper_factors().trees)
     letters, values = residual.equations(letter_of(residual, "Δ_14|23|56"), DEFAULT_PRIME, 5)
     first, second, below = (letters.values[letter_of(residual, text)].astype(int) for text in ("⟨12⟩", "[12]", "s_123"))
-    assert len(values) == 5
+    assert len(values) == len(set(values.tolist())) == 5
+    # The points lie on the pole, where by its footnote (s_124 - s_134)² = -4⟨2|1+4|3]⟨3|1+4|2].
+    texts = "⟨2|1+4|2]", "⟨3|1+4|3]", "⟨2|1+4|3]", "⟨3|1+4|2]"
+    two, three, left, right = (letters.values[letter_of(residual, text)].astype(object) for text in texts)
+    assert not (((two - three) ** 2 + 4 * left * right) % DEFAULT_PRIME).any()
     assert np.array_equal(values * below % DEFAULT_PRIME, -first * second % DEFAULT_PRIME)
 
 
 @pytest.mark.parametrize("failure", ["raise", "minus one", "none", "nan"])
 def test_a_box_that_fails_at_some_points_is_sampled_elsewhere(failure):
-    exact = box_of(SECOND)
+    exact, asked = box_of(SECOND), {}
 
     def box(points):
         values = exact(points)[:, 0]
         bad = points.spinors.sum(axis=(1, 2, 3)) % 3 == 0
+        asked.update(zip((spinors.tobytes() for spinors in points.spinors), bad.tolist(), strict=True))
         if failure == "raise" and bad.any():
             raise ZeroDivisionError
         return np.where(bad, {"none": None, "nan": np.nan}.get(failure, -1), values)
@@ -102,7 +107,7 @@ def test_a_box_that_fails_at_some_points_is_sampled_elsewhere(failure):
     sampler = Sampler(box)
     points, values = sampler.random(60)
     assert np.array_equal(values, exact(points))
-    assert sampler.samples > 60
+    assert sampler.samples == len(asked) == 60 + sum(asked.values()) > 60
     assert denominator_of(box) == denominator_of(exact)
 
 

@@ -185,8 +185,7 @@ def test_a_box_that_fails_at_some_points(failure):
         (Expression("1/s_15"), "pole outside the list of 44"),
         (lambda points: [None] * len(points), "points in a row"),
         (lambda points: [pow(3, points.field.prime // 7, points.field.prime)] * len(points), "do not settle"),
-        # These two agree with a simple function modulo all the primes of the fit, and only there.
-        (Expression(f"{pyvjj.FiniteField().prime} s_12"), "verification failed"),
+        # This agrees with a simple function modulo all the primes of the fit, and only there.
         (lambda points: box_of("s_12" if points.field.prime < 2**31 - 1 else "s_13")(points), "verification failed"),
     ],
 )
@@ -324,3 +323,15 @@ def test_functions_and_samples_on_other_processes(request, monkeypatch, tmp_path
     monkeypatch.setattr(shared_box, "_WORTH_SHARING", 0)
     assert reconstruct(box, **options).tree == expected[1]
     assert not here
+
+
+@pytest.mark.parametrize("number", [2147483629, 2147483647, 2147483587, 2147483629 * 2147483647])
+@pytest.mark.parametrize("text", ["{} s_12", "s_12/s_123 + {} s_13/s_234", "s_12/s_123 + s_13/({} s_234)"])
+def test_a_multiple_of_a_prime_in_use_is_not_lost(text, number):
+    assert agree(reconstruct(Expression(text.format(number)), effort=1).tree, text.format(number))
+
+
+@pytest.mark.parametrize("number", [2147483629, 2147483629 * 2147483647])
+def test_nor_is_it_by_the_basis_change(number):
+    change = pyvjj.change_basis(["1/s_123", f"1/s_123 + {number}/s_234"])
+    assert set(change.denominators) == {Expression("s_123"), Expression("s_234")}

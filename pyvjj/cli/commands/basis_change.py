@@ -20,7 +20,7 @@ def _combination(row: tuple[Fraction, ...], components: tuple[int, ...]) -> str:
 @click.command(
     epilog=example(
         'pyvjj basis-change "{1/s_123, 1/s_123 + 2/s_234}"',
-        "pyvjj basis-change --space quarkspm --json",
+        "pyvjj basis-change --space own/quarkspm --json",
     )
 )
 @click.argument("source", required=False)
@@ -28,7 +28,7 @@ def _combination(row: tuple[Fraction, ...], components: tuple[int, ...]) -> str:
     "--space",
     metavar="NAME",
     help="In place of SOURCE, the coefficients of the published remainders: gluonspp, gluonspm, gluonsmp, quarkspm, "
-    "quarksmp, or the merged gluons_mhv, gluons_nmhv, quarks_nmhv.",
+    "quarksmp, or the merged gluons_mhv, gluons_nmhv, quarks_nmhv. With own/ before the name, they come from ours.",
 )
 @click.option("--factors", metavar="SOURCE", help="The candidates for the poles, in place of the paper's 44.")
 @click.option("--legs", type=click.IntRange(4, 9), default=6, show_default=True, help="The number of massless legs.")
@@ -55,6 +55,7 @@ def command(
     if (source is None) == (space is None):
         raise click.UsageError("give either SOURCE or --space")
     from pyvjj.ancillary.compiled import open_source
+    from pyvjj.ancillary.own import OwnAmplitudes
     from pyvjj.ancillary.published import PublishedData
     from pyvjj.parsers.expressions.printers import to_text
     from pyvjj.parsers.expressions.sources import read_source
@@ -62,7 +63,10 @@ def command(
     from pyvjj.reconstruction.sampling.black_box import tree_box
     from pyvjj.reconstruction.sampling.coefficient_boxes import RemainderCoefficients
 
-    published = None if space is None else RemainderCoefficients(PublishedData(data), space)
+    published = None
+    if space is not None:
+        amplitudes = OwnAmplitudes() if space.startswith("own/") else PublishedData(data)
+        published = RemainderCoefficients(amplitudes, space.removeprefix("own/"))
     change = change_basis(
         published or tree_box(open_source(str(source), data).parse(legs=legs, exact=True), legs),
         legs=legs,

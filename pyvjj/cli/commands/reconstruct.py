@@ -92,7 +92,7 @@ def command(
     from pyvjj.reconstruction.workflow.driver import DEFAULT_EFFORT, Workers, checked_settings
     from pyvjj.reconstruction.workflow.files import form_of, reconstruct_trees
     from pyvjj.reconstruction.workflow.result import written_form
-    from pyvjj.support.parallel import connect
+    from pyvjj.support.clusters import connect
 
     def progress(message: str) -> None:
         if not quiet:

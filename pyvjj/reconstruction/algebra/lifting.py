@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -14,7 +14,7 @@ from pyvjj.errors import ReconstructionError
 from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.reconstruction.algebra.modular import Residues
 
-Fractions = NDArray[Any]
+Fractions = NDArray[Any]  # of `Fraction` objects
 
 MAX_PRIMES = 200  # about 900 digits in a numerator, and as many in a denominator
 VERIFYING_PRIME = 2**31 - 1  # above all those that results are lifted from
@@ -42,7 +42,7 @@ def rational_reconstruction(residue: int, modulus: int) -> Fraction | None:
     return Fraction(numerator, denominator)
 
 
-def reduce_fractions(fractions: Any, prime: int) -> Residues:
+def reduce_fractions(fractions: Fractions | Sequence[object], prime: int) -> Residues:
     """Rational numbers modulo a prime; -1 where it divides the denominator."""
     array = np.asarray(fractions, dtype=object)
     residues = [
@@ -57,7 +57,7 @@ class ChineseRemainders:
 
     def __init__(self) -> None:
         self.modulus = 1
-        self.residues: Any = 0
+        self.residues: Residues = np.zeros((), object)
 
     def add(self, residues: Residues, prime: int) -> None:
         step = (np.asarray(residues).astype(object) - self.residues) * pow(self.modulus, -1, prime) % prime
@@ -75,13 +75,15 @@ class ChineseRemainders:
         return result
 
 
-def lift(image: Callable[[int], Residues | None], max_primes: int = MAX_PRIMES) -> Fractions:
+def lift(
+    image: Callable[[int], Residues | None], max_primes: int = MAX_PRIMES, *, start: int = DEFAULT_PRIME
+) -> Fractions:
     """The array of fractions whose residues `image(prime)` gives, confirmed by a prime that was not used to find it.
 
     `image` returns None to pass over an unlucky prime.
     """
     known, guess = ChineseRemainders(), None
-    for prime in itertools.islice(primes(), max_primes):
+    for prime in itertools.islice(primes(start), max_primes):
         residues = image(prime)
         if residues is None:
             continue

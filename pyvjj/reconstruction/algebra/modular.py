@@ -13,7 +13,7 @@ from typing import Any
 
 import flint
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from pyvjj.errors import InputError
 from pyvjj.kinematics.fields import FiniteField
@@ -39,7 +39,7 @@ def prime_of(points: Points) -> int:
     return points.field.prime
 
 
-def as_residues(values: Any, prime: int, dtype: Any = np.int64) -> Residues:
+def as_residues(values: ArrayLike, prime: int, dtype: DTypeLike = np.int64) -> Residues:
     """The values as a C-contiguous array of residues: a copy only if they are not one already."""
     array = np.asarray(values)
     if array.size and array.dtype.kind not in "iuO":

@@ -9,12 +9,13 @@ from pyvjj.reconstruction.algebra.modular import Residues, inverse, multiply
 from pyvjj.support.jit import kernel
 
 Exponents = NDArray[np.int8]  # [product, letter], or [letter] for one product
+Scalars = NDArray[Any]  # residues modulo a prime, or complex doubles
 
 
 class LetterValues:
     """The letters at some points: `values[letter, point]`, modulo `prime`, or complex if that is None."""
 
-    def __init__(self, values: NDArray[Any], prime: int | None) -> None:
+    def __init__(self, values: Scalars, prime: int | None) -> None:
         self.prime = prime
         self.values = np.ascontiguousarray(values, complex if prime is None else np.int32)
         self._inverses = np.empty_like(self.values)  # only the rows of denominators are ever touched
@@ -23,13 +24,13 @@ class LetterValues:
     def __len__(self) -> int:
         return int(self.values.shape[1])
 
-    def products(self, exponents: Exponents) -> NDArray[Any]:
+    def products(self, exponents: Exponents) -> Scalars:
         """An array [product, point]."""
         result = np.zeros((len(exponents), len(self)), self.values.dtype)
         self.add_products(result, np.arange(len(exponents)), exponents, np.ones(len(exponents), np.int64))
         return result
 
-    def add_products(self, result: NDArray[Any], rows: Residues, exponents: Exponents, signs: Residues) -> None:
+    def add_products(self, result: Scalars, rows: Residues, exponents: Exponents, signs: Residues) -> None:
         """result[rows] += signs * products, for signs of 1, -1 or 0."""
         exponents, signs = np.ascontiguousarray(exponents, np.int16), signs.astype(np.int64)
         for letter in np.flatnonzero((exponents.min(axis=0, initial=0) < 0) & ~self._inverted):
@@ -75,10 +76,10 @@ def _add_residues(
 def _add_complex(
     exponents: Exponents,
     signs: Residues,
-    values: NDArray[Any],
-    inverses: NDArray[Any],
+    values: Scalars,
+    inverses: Scalars,
     rows: Residues,
-    result: NDArray[Any],
+    result: Scalars,
 ) -> None:
     product = np.empty(values.shape[1], np.complex128)
     for index in range(len(rows)):

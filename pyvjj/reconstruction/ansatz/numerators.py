@@ -1,14 +1,13 @@
 """Ansätze for a numerator (section 4.1): independent monomials of one mass dimension and little-group weights.
 
-They live in the ring of one decay current, which lacks λ5 and λ~6, or in the ring of n massless legs. Modulo a
-denominator, they are the monomials that stay independent where it vanishes.
+They live in the ring of one decay current, eq. (4.4), which lacks λ5 and λ~6, or in that of n massless legs.
+Modulo a denominator, they are the monomials that stay independent where it vanishes.
 """
 
 import functools
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import symengine
@@ -39,7 +38,7 @@ class Ansatz:
     def __len__(self) -> int:
         return len(self.exponents)
 
-    def select(self, monomials: Any) -> "Ansatz":
+    def select(self, monomials: Residues) -> "Ansatz":
         return Ansatz(self.brackets, self.exponents[monomials])
 
     def evaluate(self, points: Points, scale: Residues | int = 1) -> Residues:

@@ -15,13 +15,14 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from pyvjj.errors import InputError, LimitError
 from pyvjj.support.limits import MAX_PACKED_LEGS, MIN_LEGS
 
 MAX_ANSATZ_DIMENSION = 300  # the largest of the paper is 114
 
+Counts = NDArray[Any]  # 64-bit integers, or Python's where those would overflow
 Terms = list[tuple[int, int, int, int]]  # a coefficient, and the powers of t, x and y
 
 
@@ -87,7 +88,7 @@ def _leg_numerator(weight: int) -> Terms:
     return terms + [(1, 2, x + 2, 1) for x in range(weight - 1)]
 
 
-def _multiply(polynomial: NDArray[Any], terms: Terms, box: tuple[int, int, int]) -> NDArray[Any]:
+def _multiply(polynomial: Counts, terms: Terms, box: tuple[int, int, int]) -> Counts:
     """The product with terms whose coefficients are ±1, cut to the box."""
     depth, height, width = polynomial.shape
     result = np.zeros(np.max(terms, axis=0)[1:] + polynomial.shape, polynomial.dtype)
@@ -98,7 +99,7 @@ def _multiply(polynomial: NDArray[Any], terms: Terms, box: tuple[int, int, int])
 
 
 @functools.lru_cache(maxsize=16)
-def _inverse_denominator(power: int, pairs: int, components: int, dtype: Any) -> NDArray[Any]:
+def _inverse_denominator(power: int, pairs: int, components: int, dtype: DTypeLike) -> Counts:
     """The coefficients of 1 / P^power, indexed by the powers of t, x and y."""
     series = np.zeros((pairs, components, components), dtype)
     series[0, 0, 0] = 1

@@ -4,15 +4,13 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pyvjj.errors import ReconstructionError
-from pyvjj.kinematics.fields import DEFAULT_PRIME, FiniteField
+from pyvjj.kinematics.fields import FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.reconstruction.algebra.lifting import VERIFYING_PRIME, Fractions, reduce_fractions
+from pyvjj.reconstruction.algebra.lifting import Fractions, reduce_fractions
 from pyvjj.reconstruction.algebra.linear_algebra import independent_columns, rank
 from pyvjj.reconstruction.algebra.modular import Residues, matmul, prime_of
 from pyvjj.reconstruction.algebra.options import check_legs_and_seed, check_whole_number
@@ -22,10 +20,11 @@ from pyvjj.reconstruction.ansatz.sizes import Grading, count_monomials
 from pyvjj.reconstruction.basis.pole_search import Cost, improve_basis
 from pyvjj.reconstruction.basis.pole_spaces import pole_conditions
 from pyvjj.reconstruction.basis.small_combinations import small_bases
-from pyvjj.reconstruction.sampling.black_box import FAILED, BlackBox, Sampler, succeeded
+from pyvjj.reconstruction.sampling.black_box import FAILED, BlackBox, Sampler, Values, succeeded
 from pyvjj.reconstruction.sampling.denominators import Denominators, least_common_denominators
 from pyvjj.reconstruction.sampling.factors import Factor, Factors, candidate_factors
 from pyvjj.reconstruction.sampling.grading import has_decay_current
+from pyvjj.reconstruction.sampling.lucky_primes import verifying_primes, with_a_lucky_prime
 from pyvjj.symbolic.atoms import Tree
 
 DEFAULT_NODES, MAX_NODES = 500, 10**9
@@ -33,7 +32,15 @@ DEFAULT_NODES, MAX_NODES = 500, 10**9
 
 @dataclass(frozen=True)
 class BasisChange:
-    """New function i is the sum over j of matrix[i][j] times component components[j] of the black box."""
+    """New function i is the sum over j of matrix[i][j] times component components[j] of the black box: eq. (3.2).
+
+    >>> import pyvjj
+    >>> change = pyvjj.change_basis(["1/s_123", "1/s_123 + 2/s_234"])
+    >>> change.components, [[int(entry) for entry in row] for row in change.matrix]
+    ((0, 1), [[1, 0], [-1, 1]])
+    >>> print(*change.denominators)
+    s_{123} s_{234}
+    """
 
     components: tuple[int, ...]  # a basis among the components, with the smallest ansätze
     matrix: tuple[tuple[Fraction, ...], ...]  # square, of full rank
@@ -56,7 +63,7 @@ class Combinations:
     components: Sequence[int]
     matrix: Fractions | None = None
 
-    def __call__(self, points: Points) -> NDArray[Any]:
+    def __call__(self, points: Points) -> Values:
         sampler = self.box if isinstance(self.box, Sampler) else Sampler(self.box, legs=points.legs)
         values = sampler(points)
         good = succeeded(values)
@@ -87,24 +94,33 @@ def change_basis(
     """Denominators, a starting basis, the search and the lift; then a check with a prime that took no part in them."""
     check_legs_and_seed(legs, seed)
     check_whole_number("nodes", nodes, 1, MAX_NODES)
-    say = progress or quiet
-    candidates, whole = candidate_factors(factors, legs), Sampler(box, legs=legs, seed=seed)
+    candidates, say = candidate_factors(factors, legs), progress or quiet
+
+    def attempt(prime: int) -> BasisChange:
+        return _change_basis(Sampler(box, legs=legs, seed=seed, prime=prime), candidates, nodes, say)
+
+    return with_a_lucky_prime(attempt, seed)
+
+
+def _change_basis(whole: Sampler, candidates: Factors, nodes: int, say: Progress) -> BasisChange:
+    legs, first_prime = whole.legs, whole.prime
+
     say("finding the denominators")
     found = least_common_denominators(whole, candidates)
     decay_current = has_decay_current(whole) and all(
         weights[4] <= 0 <= weights[5] for _, weights in filter(None, found.gradings)
     )
     sizes = _sizes(found, decay_current)
-    components = _simplest_basis(whole, sizes)
+    components = _simplest_basis(whole, sizes, first_prime)
     if not len(components):
         raise ReconstructionError("every component of the black box is zero")
 
-    sampler = Sampler(Combinations(whole, components.tolist()), legs=legs, seed=whole.new_seed())
+    sampler = Sampler(Combinations(whole, components.tolist()), legs=legs, seed=whole.new_seed(), prime=first_prime)
     start = Denominators(candidates, [found.gradings[index] for index in components], found.orders[components])
     gradings = sorted(set(filter(None, start.gradings)))
     groups = [np.flatnonzero([other == grading for other in start.gradings]) for grading in gradings]
     say(f"finding the combinations of {len(components)} functions that cancel each pole")
-    conditions = pole_conditions(sampler, start, groups, DEFAULT_PRIME)
+    conditions = pole_conditions(sampler, start, groups, first_prime)
     poles, unbeatable = [], 0
     for grading, members, own in zip(gradings, groups, conditions, strict=True):
         say(f"searching among {len(members)} functions of mass dimension {grading.dimension}")
@@ -114,7 +130,9 @@ def change_basis(
         unbeatable = max(unbeatable, cost(cheapest[-1]) if ended else 0)
     say("lifting the matrix to the rational numbers")
     bases = small_bases(
-        lambda prime: conditions if prime == DEFAULT_PRIME else pole_conditions(sampler, start, groups, prime), poles
+        lambda prime: conditions if prime == first_prime else pole_conditions(sampler, start, groups, prime),
+        poles,
+        first_prime,
     )
     matrix, claimed = np.full((len(components),) * 2, Fraction(0), object), np.empty_like(start.orders)
     for members, basis in zip(groups, bases, strict=True):
@@ -122,7 +140,8 @@ def change_basis(
 
     say("verifying with another prime")
     improved = Sampler(Combinations(whole, components.tolist(), matrix), legs=legs, seed=whole.new_seed())
-    final = _verify(whole, improved, candidates, claimed)
+    for prime in verifying_primes(whole, whole.new_seed(), components, matrix.tolist()):
+        final = _verify(whole, improved, candidates, claimed, prime)
     sizes_after = _sizes(final, decay_current)
     order = sorted(range(len(components)), key=sizes_after.__getitem__)
     return BasisChange(
@@ -147,7 +166,7 @@ def _sizes(found: Denominators, decay_current: bool) -> list[int]:
     ]
 
 
-def _simplest_basis(sampler: Sampler, sizes: list[int], prime: int = DEFAULT_PRIME) -> Residues:
+def _simplest_basis(sampler: Sampler, sizes: list[int], prime: int) -> Residues:
     """The paper's starting basis: the first independent components, in order of the size of their ansatz."""
     order = np.array(sorted(range(len(sizes)), key=sizes.__getitem__))
     values = sampler.random(16, prime)[1]
@@ -156,13 +175,13 @@ def _simplest_basis(sampler: Sampler, sizes: list[int], prime: int = DEFAULT_PRI
     return np.asarray(order[pivots])
 
 
-def _verify(whole: Sampler, improved: Sampler, factors: Factors, poles: Residues) -> Denominators:
+def _verify(whole: Sampler, improved: Sampler, factors: Factors, poles: Residues, prime: int) -> Denominators:
     """The denominators of the new functions, which must span the old ones and have no more than the claimed poles."""
-    points, old = whole.random(len(poles) + SPARE_POINTS, VERIFYING_PRIME)
+    points, old = whole.random(len(poles) + SPARE_POINTS, prime)
     new = improved(points)
-    if not rank(new, VERIFYING_PRIME) == rank(np.hstack([new, old]), VERIFYING_PRIME) == len(poles):
+    if not rank(new, prime) == rank(np.hstack([new, old]), prime) == len(poles):
         raise ReconstructionError("verification failed: with another prime, the new functions are no basis of the old")
-    final = least_common_denominators(improved, factors, VERIFYING_PRIME)
+    final = least_common_denominators(improved, factors, prime)
     if (final.poles > poles).any():
         raise ReconstructionError("verification failed: with another prime, a pole does not cancel")
     return final

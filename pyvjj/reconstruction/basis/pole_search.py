@@ -2,7 +2,9 @@
 
 A replacement for a function of the basis must have a component along it, so that the basis keeps its rank: it must
 not be annihilated by the dual vector, the target. As in the paper, a node with no such member is cut off with all its
-descendants. Two things differ. The cost is the size of the ansatz itself, not the number of factors. And at each node
+descendants, by eq. (3.20).
+
+Two things differ. The cost is the size of the ansatz itself, not the number of factors. And at each node
 every pole is lowered on its own as far as it will go, which bounds the cost of all descendants from below.
 
 A search that runs to its end finds the cheapest vector that the target does not annihilate. Every basis has such a
@@ -38,7 +40,7 @@ class _Node:
         return poles
 
     def descend(self, poles: Residues, lowest: Residues, prime: int) -> "_Node | None":
-        """Intersect with N^(poles), and give up on orders below `lowest`. None if the target then vanishes."""
+        """Intersect with N^(poles), eq. (3.19), and give up on orders below `lowest`. None if the target vanishes."""
         rows, lowest = self.rows.copy(), lowest.copy()
         kept = np.append(self.orders > lowest[self.factors], True)
         width = _intersect(rows, kept, self.orders > poles[self.factors], prime)

@@ -27,14 +27,14 @@ class PoleConditions:
     orders: Residues  # [condition]: the order of the pole that it helps to cancel
 
     def space(self, poles: Residues) -> Residues:
-        """The paper's N^(ν): a basis of the combinations whose poles have at most these orders."""
+        """The N^(ν) of eq. (3.9): a basis of the combinations whose poles have at most these orders."""
         return null_space(self.rows[self.orders > poles[self.factors]], self.prime)
 
 
 def pole_conditions(
     sampler: Sampler, denominators: Denominators, groups: Sequence[Residues], prime: int
 ) -> list[PoleConditions]:
-    """The conditions for each group of components."""
+    """The conditions of eq. (3.17), for each group of components."""
     highest = denominators.common
     found = {
         (group, factor): (np.zeros((0, len(members)), np.int64), np.zeros(0, np.int64))

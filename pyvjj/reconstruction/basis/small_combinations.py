@@ -10,7 +10,6 @@ from fractions import Fraction
 import flint
 import numpy as np
 
-from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.reconstruction.algebra.lifting import Fractions, lift, reduce_fractions
 from pyvjj.reconstruction.algebra.linear_algebra import independent_columns
 from pyvjj.reconstruction.algebra.modular import Residues
@@ -18,7 +17,7 @@ from pyvjj.reconstruction.basis.pole_spaces import PoleConditions
 
 
 def small_bases(
-    conditions: Callable[[int], Sequence[PoleConditions]], poles: Sequence[Residues]
+    conditions: Callable[[int], Sequence[PoleConditions]], poles: Sequence[Residues], first_prime: int
 ) -> list[tuple[Fractions, Residues]]:
     """For each group of functions, a basis drawn from the spaces N^(ν), and the ν that each vector came from.
 
@@ -28,19 +27,19 @@ def small_bases(
     def spaces(prime: int) -> list[Residues]:
         return [own.space(row) for own, rows in zip(conditions(prime), poles, strict=True) for row in rows]
 
-    shapes = [space.shape for space in spaces(DEFAULT_PRIME)]
+    shapes = [space.shape for space in spaces(first_prime)]
 
     def image(prime: int) -> Residues | None:
         found = spaces(prime)
         return np.concatenate(found, axis=None) if [space.shape for space in found] == shapes else None
 
-    entries = np.split(lift(image), np.cumsum([math.prod(shape) for shape in shapes])[:-1])
+    entries = np.split(lift(image, start=first_prime), np.cumsum([math.prod(shape) for shape in shapes])[:-1])
     lifted = (part.reshape(shape) for part, shape in zip(entries, shapes, strict=True))
     bases = []
     for rows in poles:
         short = [_short_vectors(next(lifted)) for _ in rows]
         vectors = np.vstack(short)
-        chosen = independent_columns(reduce_fractions(vectors.T, DEFAULT_PRIME), DEFAULT_PRIME)
+        chosen = independent_columns(reduce_fractions(vectors.T, first_prime), first_prime)
         origins = np.repeat(rows, list(map(len, short)), axis=0)
         bases.append((np.array([_rescale(vector) for vector in vectors[chosen]]), origins[chosen]))
     return bases

@@ -9,7 +9,6 @@ import contextlib
 import numpy as np
 
 from pyvjj.errors import ReconstructionError
-from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.reconstruction.algebra.lifting import MAX_PRIMES, Fractions, UnsettledError, lift
 from pyvjj.reconstruction.algebra.linear_algebra import solve
 from pyvjj.reconstruction.algebra.memory import require_system
@@ -94,7 +93,7 @@ def fit_fractions(sampler: Sampler, ansatz: FractionAnsatz) -> PartialFractions 
 
 
 def _fit(sampler: Sampler, factors: Factors, whole: list[UnknownFraction], max_primes: int) -> PartialFractions | None:
-    first = fit_modulo(sampler, factors, whole, DEFAULT_PRIME)
+    first = fit_modulo(sampler, factors, whole, sampler.prime)
     if first is None:
         return None
     fractions = [
@@ -102,9 +101,9 @@ def _fit(sampler: Sampler, factors: Factors, whole: list[UnknownFraction], max_p
     ]
 
     def image(prime: int) -> Residues | None:
-        return first[first != 0] if prime == DEFAULT_PRIME else fit_modulo(sampler, factors, fractions, prime)
+        return first[first != 0] if prime == sampler.prime else fit_modulo(sampler, factors, fractions, prime)
 
-    return _split(lift(image, max_primes), fractions)
+    return _split(lift(image, max_primes, start=sampler.prime), fractions)
 
 
 def fit_modulo(sampler: Sampler, factors: Factors, fractions: list[UnknownFraction], prime: int) -> Residues | None:

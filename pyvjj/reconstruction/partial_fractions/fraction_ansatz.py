@@ -1,4 +1,4 @@
-"""An ansatz that is a sum of fractions and of their images under a symmetry group (section 4.2)."""
+"""An ansatz that is a sum of fractions and of their images under a symmetry group: eq. (4.14)."""
 
 import functools
 from collections.abc import Iterable, Sequence

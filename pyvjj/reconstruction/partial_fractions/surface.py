@@ -13,7 +13,6 @@ import flint
 import numpy as np
 
 from pyvjj.errors import ReconstructionError
-from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.kinematics.slices import Slice
 from pyvjj.reconstruction.algebra.linear_algebra import row_echelon
 from pyvjj.reconstruction.algebra.memory import require_system
@@ -26,7 +25,8 @@ from pyvjj.reconstruction.sampling.univariate import interpolate, random_slice
 class SurfaceNumerator:
     """That of a box with one component. A polynomial on the surface is an array [power of u, power of v]."""
 
-    def __init__(self, sampler: Sampler, denominators: Denominators, prime: int = DEFAULT_PRIME) -> None:
+    def __init__(self, sampler: Sampler, denominators: Denominators, prime: int | None = None) -> None:
+        prime = prime or sampler.prime
         self.prime, self.dimensions = prime, denominators.factors.dimensions
         surface = random_slice(sampler, prime, parameters=2)
         degree = denominators.numerator().dimension

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.kinematics.points import Points
 from pyvjj.reconstruction.algebra.groups import group_within, keeping_weights
 from pyvjj.reconstruction.algebra.modular import Residues
@@ -29,11 +28,12 @@ class Symmetry(NamedTuple):
         return result
 
 
-def find_symmetries(sampler: Sampler, denominators: Denominators, prime: int = DEFAULT_PRIME) -> list[Symmetry]:
+def find_symmetries(sampler: Sampler, denominators: Denominators, prime: int | None = None) -> list[Symmetry]:
     """A group of a box with one component, the identity first.
 
     The box is sampled only for the relabellings that keep its weights and permute the factors of its denominator.
     """
+    prime = prime or sampler.prime
     grading = denominators.gradings[0]
     assert grading is not None
     point = sampler.random_points(1, prime)

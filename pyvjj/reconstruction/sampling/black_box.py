@@ -19,7 +19,11 @@ from pyvjj.kinematics.points import Points
 from pyvjj.reconstruction.algebra.modular import Residues, check_prime
 from pyvjj.symbolic.atoms import Tree
 
-BlackBox = Callable[[Points], Any]
+BlackBox = Callable[[Points], object]
+"""It gives an array or a list, with a number or a row of numbers for each point."""
+
+Values = NDArray[Any]
+"""[point, component]: residues, or p-adic numbers."""
 
 FAILED = -1
 MAX_FAILURES_IN_A_ROW = 500
@@ -33,15 +37,16 @@ class Sampler:
     or -1 there, or by raising an exception for any batch that holds the point.
     """
 
-    def __init__(self, box: BlackBox, *, legs: int = 6, seed: int = 0) -> None:
+    def __init__(self, box: BlackBox, *, legs: int = 6, seed: int = 0, prime: int = DEFAULT_PRIME) -> None:
         self.box, self.legs = box, legs
+        self.prime = prime  # the one at which poles and terms are read off
         self.generator = np.random.default_rng(seed)
         self.samples = 0  # failed points too
         self.components: int | None = None  # known after the first value
         self._failures_in_a_row = 0
         self._last_error: Exception | None = None
 
-    def __call__(self, points: Points) -> NDArray[Any]:
+    def __call__(self, points: Points) -> Values:
         """[point, component]. Where the box fails, the whole row is -1 over F_p, and None over the p-adics."""
         self.samples += len(points)
         rows = self._sample(points)
@@ -57,17 +62,18 @@ class Sampler:
     def new_seed(self) -> int:
         return int(self.generator.integers(2**62))
 
-    def random_points(self, count: int, prime: int = DEFAULT_PRIME) -> Points:
+    def random_points(self, count: int, prime: int | None = None) -> Points:
+        prime = prime or self.prime
         check_prime(prime)
         if prime < SMALLEST_PRIME:
             raise InputError(f"sampling needs a prime above 2^24, not {prime}")
         return Points.random(count, legs=self.legs, field=FiniteField(prime), seed=self.new_seed())
 
-    def random(self, count: int, prime: int = DEFAULT_PRIME) -> tuple[Points, Residues]:
+    def random(self, count: int, prime: int | None = None) -> tuple[Points, Residues]:
         """Random points at which the box works, and its values."""
         return self.draw(count, lambda missing: self.random_points(missing, prime))
 
-    def draw(self, count: int, source: Callable[[int], Points]) -> tuple[Points, NDArray[Any]]:
+    def draw(self, count: int, source: Callable[[int], Points]) -> tuple[Points, Values]:
         """`count` points at which the box works, from a source of fresh ones, and its values."""
         spinors, values = [], []
         while True:
@@ -81,7 +87,7 @@ class Sampler:
             if count <= 0:
                 return Points(points.field, np.concatenate(spinors)), np.concatenate(values)
 
-    def _sample(self, points: Points, start: int = 0) -> list[tuple[int, NDArray[Any]]]:
+    def _sample(self, points: Points, start: int = 0) -> list[tuple[int, Values]]:
         """Blocks of values beside their offsets. A batch that raises is halved until the bad points stand alone."""
         if not len(points):
             return []
@@ -115,7 +121,7 @@ class Sampler:
             raise ReconstructionError(f"the black box failed at {count} points in a row{cause}") from error
 
     @staticmethod
-    def _normalise(raw: Any, points: Points) -> NDArray[Any]:
+    def _normalise(raw: object, points: Points) -> Values:
         values = raw if isinstance(raw, np.ndarray) else np.array(raw, object)
         if values.ndim not in (1, 2) or len(values) != len(points) or not values.size:
             raise InputError(
@@ -135,7 +141,7 @@ class Sampler:
         return values
 
 
-def tree_box(trees: Sequence[Tree], legs: int | None = None) -> BlackBox:
+def tree_box(trees: Sequence[Tree], legs: int | None = None) -> Callable[[Points], Values]:
     """The black box whose components are some expressions."""
     if not trees:
         raise InputError("there are no functions to sample")
@@ -147,18 +153,18 @@ def tree_box(trees: Sequence[Tree], legs: int | None = None) -> BlackBox:
     return functools.partial(evaluate, tape)
 
 
-def succeeded(values: NDArray[Any]) -> NDArray[np.bool_]:
+def succeeded(values: Values) -> NDArray[np.bool_]:
     """Which rows of a sampler's result hold values."""
     if values.dtype == object:
         return np.array([value is not None for value in values[:, 0]], bool)
     return np.asarray(values[:, 0] != FAILED)
 
 
-def _is_missing(value: Any) -> bool:
+def _is_missing(value: object) -> bool:
     return value is None or (isinstance(value, float | np.floating) and math.isnan(value))
 
 
-def _residue(value: Any, prime: int) -> int:
+def _residue(value: object, prime: int) -> int:
     if _is_missing(value):
         return FAILED
     if isinstance(value, numbers.Integral | flint.nmod | flint.fmpz):

@@ -18,12 +18,12 @@ from pyvjj.reconstruction.sampling.black_box import FAILED
 
 
 class Label(NamedTuple):
-    """Whose coefficient a component is. The monomial is spelled by its content, not by its place in a file."""
+    """Whose coefficient a component is."""
 
     amplitude: str
     loops: int
     nf_power: int
-    monomial: tuple[tuple[str, int], ...]  # symbols and their exponents
+    monomial: int  # its place in the list of the space's monomials
 
 
 def amplitudes_of(name: str) -> list[GeneratingAmplitude]:
@@ -37,14 +37,15 @@ def amplitudes_of(name: str) -> list[GeneratingAmplitude]:
 class RemainderCoefficients:
     """One component for each pentagon-function monomial that occurs, in each order of each amplitude."""
 
-    def __init__(self, data: AmplitudeData, name: str) -> None:
+    def __init__(self, data: AmplitudeData, name: str, columns: Sequence[tuple[int, int]] = ()) -> None:
+        """`columns` may give each monomial of the data a new place and a sign."""
         amplitudes = amplitudes_of(name)
         space = amplitudes[0].space.name
-        self._tape, monomials = data.tape(space), data.monomials(space)
-        spelled = [tuple(sorted(monomial.powers.items())) for monomial in monomials]
+        self._tape = data.tape(space)
+        columns = columns or [(place, 1) for place in range(len(data.monomials(space)))]
 
         entries = [
-            (Label(amplitude.name, *order, spelled[column]), function, value * monomials[column].sign)
+            (Label(amplitude.name, *order, columns[column][0]), function, value * columns[column][1])
             for amplitude in amplitudes
             for order in ORDERS
             for function, column, value in data.matrix(amplitude.name, *order).entries()

@@ -1,4 +1,4 @@
-"""Least common denominators, from univariate slices (section 3.1)."""
+"""Least common denominators, as in eqs. (3.10) and (4.22), from univariate slices (section 3.1)."""
 
 import math
 from dataclasses import dataclass
@@ -7,7 +7,6 @@ import flint
 import numpy as np
 
 from pyvjj.errors import InputError, ReconstructionError
-from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.kinematics.slices import Slice
 from pyvjj.reconstruction.algebra.modular import Residues
 from pyvjj.reconstruction.ansatz.sizes import Grading
@@ -59,8 +58,9 @@ class Denominators:
         return numerators
 
 
-def least_common_denominators(sampler: Sampler, factors: Factors, prime: int = DEFAULT_PRIME) -> Denominators:
+def least_common_denominators(sampler: Sampler, factors: Factors, prime: int | None = None) -> Denominators:
     """From one slice. They are wrong only if two unrelated polynomials share a root, a chance of about degree/p."""
+    prime = prime or sampler.prime
     gradings = find_gradings(sampler, prime)
     line = random_slice(sampler, prime)
     polynomials = factors.restrict(line)

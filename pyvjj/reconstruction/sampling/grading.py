@@ -6,7 +6,6 @@ from typing import NoReturn
 import numpy as np
 
 from pyvjj.errors import ReconstructionError
-from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.kinematics.points import Points
 from pyvjj.reconstruction.algebra.modular import Residues, inverse, prime_of
 from pyvjj.reconstruction.ansatz.sizes import Grading
@@ -16,11 +15,12 @@ from pyvjj.reconstruction.sampling.univariate import MAX_SLICE_DEGREE, random_sl
 Move = Callable[[Residues, int], None]  # changes spinors[leg, λ|λ~, component] in place, by a random amount
 
 
-def find_gradings(sampler: Sampler, prime: int = DEFAULT_PRIME) -> list[Grading | None]:
+def find_gradings(sampler: Sampler, prime: int | None = None) -> list[Grading | None]:
     """One for each component, and None for a component that is zero.
 
     Each exponent is read off at one point and confirmed at another.
     """
+    prime = prime or sampler.prime
     points, values = sampler.random(2, prime)
 
     def exponents(move: Move, fault: str) -> Residues:
@@ -59,11 +59,12 @@ def find_gradings(sampler: Sampler, prime: int = DEFAULT_PRIME) -> list[Grading 
     ]
 
 
-def has_decay_current(sampler: Sampler, prime: int = DEFAULT_PRIME) -> bool:
-    """Whether legs 5 and 6 enter only through λ6, λ~5, ⟨56⟩, [56] and the sum of their momenta (section 4.1).
+def has_decay_current(sampler: Sampler, prime: int | None = None) -> bool:
+    """Whether legs 5 and 6 enter only through λ6, λ~5, ⟨56⟩, [56] and the sum of their momenta: eq. (4.1).
 
     These are what λ5 → λ5 + z λ6, λ~6 → λ~6 - z λ~5 leaves unchanged.
     """
+    prime = prime or sampler.prime
 
     def shift(spinors: Residues, amount: int) -> None:
         spinors[4, 0] += amount * spinors[5, 0]

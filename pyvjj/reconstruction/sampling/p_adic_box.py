@@ -1,14 +1,12 @@
 """A black box over the p-adics, seen as one over F_p: its points are lifted, and its values reduced."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pyvjj.kinematics.fields import PAdics
 from pyvjj.kinematics.points import Points
-from pyvjj.reconstruction.algebra.modular import prime_of
+from pyvjj.reconstruction.algebra.modular import Residues, prime_of
 from pyvjj.reconstruction.sampling.black_box import BlackBox
 
 
@@ -17,7 +15,7 @@ class _LiftedBox:
     box: BlackBox
     digits: int
 
-    def __call__(self, points: Points) -> Any:
+    def __call__(self, points: Points) -> object:
         return self.box(lift_points(points, self.digits))
 
 
@@ -41,7 +39,7 @@ def lift_points(points: Points, digits: int) -> Points:
     return Points(field, field.array(spinors))
 
 
-def _conserve_momentum(angles: NDArray[Any], squares: NDArray[Any], prime: int, modulus: int) -> None:
+def _conserve_momentum(angles: Residues, squares: Residues, prime: int, modulus: int) -> None:
     """Take the excess, a multiple of p, from the λ~ of two legs whose ⟨ij⟩ is none."""
     brackets = np.outer(angles[:, 0], angles[:, 1]) - np.outer(angles[:, 1], angles[:, 0])
     first, second = np.argwhere(brackets % prime != 0)[0]

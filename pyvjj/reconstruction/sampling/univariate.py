@@ -1,7 +1,7 @@
-"""A black box on a univariate slice (section 3.1), where it is a rational function of one parameter."""
+"""A black box on a univariate slice, eq. (3.12), where it is a rational function of one parameter."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TypeAlias
 
 import flint
 import numpy as np
@@ -12,7 +12,7 @@ from pyvjj.reconstruction.algebra.linear_algebra import solve
 from pyvjj.reconstruction.algebra.modular import Residues, matmul
 from pyvjj.reconstruction.sampling.black_box import Sampler, succeeded
 
-Polynomial = Any  # flint.nmod_poly
+Polynomial: TypeAlias = flint.nmod_poly
 
 MAX_SLICE_DEGREE = 2000  # of numerator and denominator together; the coefficients of the paper need about 400
 CONFIRMING_SAMPLES = 2

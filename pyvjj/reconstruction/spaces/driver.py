@@ -54,7 +54,9 @@ class SpaceRun:
         self._alphabet = alphabet_for(settings.legs, bool(self._settings.decay_current), settings.factors)
         self._next_save = 0.0
 
-        values = Sampler(box, legs=settings.legs).random(2)[1]
+        probe = Sampler(box, legs=settings.legs)
+        values = probe.random(2)[1]
+        self._sampler.samples += probe.samples
         identity = content_key(values)[:32]
         self._state = checkpoints.SpaceState(identity)
         if folder is not None:
@@ -141,9 +143,7 @@ class SpaceRun:
             tasks = []
             for index in indices:
                 others = shortening.surroundings(basis, hints, index)
-                tasks.append(
-                    shortening.Task(state.terms[index], others, settings, (settings.seed, round_number, index))
-                )
+                tasks.append(shortening.Task(state.terms[index], others, settings, index, round_number))
             found = list(self._workers.map(shortening.shorten, tasks))
             for index, terms in zip(indices, found, strict=True):
                 if basis.replace(index, terms):

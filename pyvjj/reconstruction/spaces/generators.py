@@ -22,6 +22,8 @@ from pyvjj.reconstruction.sampling.denominators import least_common_denominators
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
 from pyvjj.support.permutations import Relabelling
 
+_SMALL_ANSATZ = 100  # below it, a symmetric form is not worth a larger denominator
+
 
 class Generator(NamedTuple):
     coefficients: tuple[Fraction, ...]  # of the components
@@ -80,14 +82,14 @@ class _Images:
 
 def choose_generators(components: BlackBox, basis: Fractions, alphabet: Alphabet, seed: int) -> list[Generator]:
     """Take each function of an improved basis, cheapest first, unless the earlier ones and their images span it."""
-    prime, dimension, legs = DEFAULT_PRIME, len(basis), alphabet.legs
-    improved = Sampler(Combinations(components, range(dimension), basis), legs=legs, seed=seed)
+    prime, count, legs = DEFAULT_PRIME, len(basis), alphabet.legs
+    improved = Sampler(Combinations(components, range(count), basis), legs=legs, seed=seed)
     found = least_common_denominators(improved, alphabet.candidate_factors)
     weights = [grading.weights for grading in found.gradings if grading]
-    images, span = _Images(Sampler(components, legs=legs, seed=seed), dimension), Span(dimension, prime)
+    images, span = _Images(Sampler(components, legs=legs, seed=seed), count), Span(count, prime)
 
     generators = []
-    for coefficients, own, poles in zip(basis, weights, found.poles, strict=True):
+    for index, (coefficients, own) in enumerate(zip(basis, weights, strict=True)):
         if reduce_fractions(coefficients, prime) in span:
             continue
         options = [
@@ -95,7 +97,11 @@ def choose_generators(components: BlackBox, basis: Fractions, alphabet: Alphabet
             for other in dict.fromkeys(weights)
             for image in relabellings_between(own, other, alphabet.decay_current)
         ]
-        coefficients = _symmetrised(coefficients, _keeping(options, poles, alphabet), images, span)
+        dimension, numerator_weights = found.numerator(index)
+        is_short = alphabet.size((dimension, *numerator_weights)) < _SMALL_ANSATZ
+        symmetries = _keeping(options, found.poles[index], alphabet) if is_short else options
+        coefficients = _symmetrised(coefficients, symmetries, images, span)
+
         span.add(reduce_fractions(coefficients, prime))
         moved = ((image, images.coordinates(coefficients, image, prime)) for image in options)
         new = tuple(image for image, vector in moved if vector is not None and span.add(vector))
@@ -116,7 +122,10 @@ def _keeping(images: Sequence[Relabelling], poles: Residues, alphabet: Alphabet)
 
 
 def _symmetrised(coefficients: Fractions, options: Sequence[Relabelling], images: _Images, span: Span) -> Fractions:
-    """A function that is its own image, up to earlier ones, becomes exactly so. Then half its terms are images."""
+    """A function that is its own image, up to earlier ones, becomes exactly so. Then half its terms are images.
+
+    What the basis change added to it, to cancel one pole of a symmetric pair, is halved too.
+    """
     prime = DEFAULT_PRIME
     for image in options:
         own, moved = reduce_fractions(coefficients, prime), images.coordinates(coefficients, image, prime)

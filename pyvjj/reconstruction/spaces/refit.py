@@ -36,8 +36,8 @@ from pyvjj.reconstruction.subtraction.terms import (
 
 WINDOW = 50  # terms
 _EQUATIONS_PER_TERM = 6
-_DICTIONARY_BASE, _DICTIONARY_PER_TERM = 1500, 120
-_MOST_FREE = 60
+_DICTIONARY_BASE, _DICTIONARY_PER_TERM = 1500, 200
+_MOST_FREE, _MOST_EXCESS = 60, 4  # functions, and the mass dimension of their other poles
 _COST_OF_DENOMINATOR, _COST_OF_NOISE = 0.005, 0.02
 _MOST_PRIMES = 12  # a multiple that needs more would bring long integers
 
@@ -118,7 +118,7 @@ class Refit:
             return []
         excess = np.maximum(self._denominators - denominator, 0) @ self._alphabet.dimensions
         order = np.argsort(excess, kind="stable")[:_MOST_FREE]
-        return [self._others.functions[index] for index in order if excess[index] <= 2]
+        return [self._others.functions[index] for index in order if excess[index] <= _MOST_EXCESS]
 
     def _candidates(self, terms: list[Term], denominator: Exponents) -> Candidates:
         alphabet, own, hints = self._alphabet, products_in(terms), self._others.hints
@@ -127,7 +127,7 @@ class Refit:
         below = with_cancellations(alphabet, list(distinct(np.minimum(own, 0))), grade, None)
         families = [
             hints[(hints >= -denominator).all(axis=1)][: budget // 4],
-            dictionary.neighbours(own, grade, denominator, budget),
+            dictionary.neighbours(own, grade, denominator, budget, self._random),
             dictionary.around(below, grade, budget // 3),
         ]
         products = distinct(np.concatenate(families))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.reconstruction.algebra.products import Exponents
 from pyvjj.reconstruction.spaces.formulas import (
     best_scale,
@@ -16,8 +17,12 @@ from pyvjj.reconstruction.spaces.formulas import (
 from pyvjj.reconstruction.spaces.known_basis import KnownBasis
 from pyvjj.reconstruction.spaces.refit import Refit, Surroundings
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet, alphabet_for
+from pyvjj.reconstruction.subtraction.shortening import subtract_again
+from pyvjj.reconstruction.subtraction.steps import Strategy
 from pyvjj.reconstruction.subtraction.terms import Term, length
 from pyvjj.reconstruction.workflow.run import Settings
+
+_HOPELESS = 1.1  # times the terms in hand
 
 
 def surroundings(basis: KnownBasis, hints: Exponents, index: int) -> Surroundings:
@@ -31,17 +36,29 @@ class Task:
     terms: list[Term]
     others: Surroundings
     settings: Settings
-    seed: tuple[int, ...]
+    index: int
+    round_number: int
 
 
 def shorten(task: Task) -> list[Term]:
-    """A formula for the generator plus other functions, of at most the same `length`."""
-    settings = task.settings
+    """A formula for the generator plus other functions, of at most the same `length`.
+
+    The rounds alternate: windows of terms are fitted again, or all are subtracted again in another order.
+    """
+    settings, functions = task.settings, task.others.functions
     alphabet = alphabet_for(settings.legs, bool(settings.decay_current), settings.factors)
-    terms = cancel_shared_terms(alphabet, task.terms, task.others.functions)
-    terms = Refit(alphabet, task.others, np.random.default_rng(task.seed)).sweep(terms)
-    terms = cancel_shared_terms(alphabet, terms, task.others.functions)
-    return scaled(terms, best_scale(terms))
+    random = np.random.default_rng([settings.seed, task.round_number, task.index])
+
+    terms = cancel_shared_terms(alphabet, task.terms, functions)
+    if task.round_number % 2 == 0:
+        found = Refit(alphabet, task.others, random).sweep(terms)
+    else:
+        strategy, hints = Strategy.varied(random), task.others.hints
+        again = subtract_again(alphabet, terms, strategy, settings.seed, DEFAULT_PRIME, hints=hints, hopeless=_HOPELESS)
+        found = fold(alphabet, written_out(alphabet, again)) if again else terms
+
+    options = terms, cancel_shared_terms(alphabet, found, functions)
+    return min((scaled(option, best_scale(option)) for option in options), key=length)
 
 
 def cancel_shared_terms(alphabet: Alphabet, terms: list[Term], functions: Sequence[list[Term]]) -> list[Term]:

@@ -39,6 +39,7 @@ class Alphabet:
         trees, is_composite, is_candidate = _irreducible(brackets, factors or (), composites, legs)
         self.trees = tuple(trees)
         self.names = [to_text(tree) for tree in trees]
+        self.is_gram = [tree.is_Symbol and isinstance(atom_of(tree), Gram) for tree in trees]
         self._factors = Factors(trees, legs=legs)
         self.dimensions = self._factors.dimensions
         self.grades = np.column_stack([self.dimensions, self._factors.weights]).astype(np.float32)

@@ -9,7 +9,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.reconstruction.algebra.products import Exponents
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet, Grade
 from pyvjj.reconstruction.subtraction.dictionary import dictionary_for, distinct, products_of, with_cancellations
@@ -29,8 +28,8 @@ _COST_OF_DENOMINATOR = 0.005
 class Compression:
     """It remembers which sets of terms it has searched, and does not search them again."""
 
-    def __init__(self, alphabet: Alphabet, grade: Grade, tick: Callable[[], None]) -> None:
-        self._alphabet, self._grade, self._tick = alphabet, grade, tick
+    def __init__(self, alphabet: Alphabet, grade: Grade, tick: Callable[[], None], prime: int) -> None:
+        self._alphabet, self._grade, self._tick, self._prime = alphabet, grade, tick, prime
         self._searched: set[frozenset[tuple[bytes, object]]] = set()
 
     def __call__(self, terms: list[Term]) -> list[Term]:
@@ -81,7 +80,7 @@ class Compression:
             self._size(denominator) * len(candidates.groups) + 10,
             MAX_SEARCH_RANK,
         )
-        return Target(alphabet, equations, DEFAULT_PRIME).shorten(terms, candidates, costs, rank)
+        return Target(alphabet, equations, self._prime).shorten(terms, candidates, costs, rank)
 
     def _dictionary(self, own: Exponents, denominator: Exponents) -> Exponents:
         """Plain products over the denominators; those that share a factor with two terms; those of familiar letters."""

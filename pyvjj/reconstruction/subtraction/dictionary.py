@@ -4,7 +4,6 @@ import functools
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +15,7 @@ Degrees = tuple[int, ...]
 
 _MAX_COST = 6
 _MAX_PREFACTORS = 500
+_MAX_STEMS, _MAX_LETTERS_TAKEN, _MAX_ROOM = 15_000, 5, 5
 _MAX_PRODUCTS = 400_000  # of composite letters with one cost
 
 
@@ -48,22 +48,34 @@ class Dictionary:
                 found.append(_all_products(chosen, self._monomials(rest, cost)))
         return np.concatenate(found)
 
-    def neighbours(self, products: Exponents, grade: Grade, denominator: Exponents, budget: int) -> Exponents:
-        """About `budget` products over the denominator that differ from one of these in a few letters."""
-        steps = np.eye(len(self.alphabet), dtype=np.int8)
+    def neighbours(
+        self, products: Exponents, grade: Grade, denominator: Exponents, budget: int, random: np.random.Generator
+    ) -> Exponents:
+        """About `budget` products of the grade, over the denominator, that differ from one of these in a few letters.
+
+        The products may have any grade. Letters are taken from them until there is room for a small monomial.
+        """
+        steps, dimensions = np.eye(len(self.alphabet), dtype=np.int8), self.alphabet.grades[:, 0]
 
         def lowered(products: Exponents, is_allowed: NDArray[np.bool_]) -> Exponents:
             rows, letters = np.nonzero(is_allowed)
-            return distinct(products[rows] - steps[letters])
+            chosen = random.permutation(len(rows))[:_MAX_STEMS]
+            return distinct(products[rows[chosen]] - steps[letters[chosen]])
 
-        one_less = lowered(products, products > 0)
-        two_less = lowered(one_less, one_less > 0)
-        cancelled = -lowered(-two_less, two_less < 0)
-        cancelled = cancelled[cancelled @ self.alphabet.dimensions <= grade[0]]
-        near = np.concatenate([products, one_less])
-        deeper = lowered(near, (near <= 0) & (near > -denominator))
-        prefactors = distinct(np.concatenate([near, two_less, cancelled, deeper]))
-        return distinct(self.around(prefactors, grade, budget, max_cost=4))
+        def room(products: Exponents) -> NDArray[np.float32]:
+            return np.asarray(grade[0] - products @ dimensions)
+
+        stems = [distinct(np.maximum(products, -denominator))]
+        for depth in range(_MAX_LETTERS_TAKEN):
+            last = stems[-1] if depth < 2 else stems[-1][room(stems[-1]) < 2]
+            stems.append(lowered(last, last > 0))
+        found = np.concatenate(stems)
+        cancelled = -lowered(-found, (found < 0) & (room(found)[:, None] >= dimensions))
+        deeper = lowered(found, (found <= 0) & (found > -denominator) & (room(found)[:, None] <= 2))
+
+        found = distinct(np.concatenate([found, cancelled, deeper]))
+        found = found[(room(found) >= 0) & (room(found) <= _MAX_ROOM)]
+        return distinct(self.around(found[random.permutation(len(found))], grade, budget, max_cost=4))
 
     def _list_monomials(self, grade: Grade, cost: int) -> Exponents:
         return np.concatenate(
@@ -81,13 +93,15 @@ class Dictionary:
         pairs = zip(possible.tolist(), map(tuple, rests[possible].tolist()), strict=True)
         return [(products[index], rest) for index, rest in pairs if self._bracket_count(rest)]
 
-    def _by_grade(self, products: Exponents, offset: Any = 0, sign: int = 1) -> dict[Grade, Exponents]:
+    def _by_grade(
+        self, products: Exponents, offset: NDArray[np.int64] | int = 0, sign: int = 1
+    ) -> dict[Grade, Exponents]:
         rows = defaultdict(list)
         for row, grade in enumerate((offset + sign * (products @ self.alphabet.grades)).astype(int).tolist()):
             rows[tuple(grade)].append(row)
         return {grade: products[indices] for grade, indices in rows.items()}
 
-    def _list_composites(self, cost: int) -> tuple[NDArray[Any], list[Exponents]]:
+    def _list_composites(self, cost: int) -> tuple[NDArray[np.int64], list[Exponents]]:
         """The products of composite letters with this cost, grouped by their grades."""
         alphabet = self.alphabet
         parts = [np.zeros((int(cost == 0), len(alphabet)), np.int8)]
@@ -147,7 +161,9 @@ def with_cancellations(
     return distinct(np.concatenate(found))
 
 
-def products_of(alphabet: Alphabet, scores: NDArray[Any], count: int, dimension: int, limit: int = 1000) -> Exponents:
+def products_of(
+    alphabet: Alphabet, scores: NDArray[np.float64], count: int, dimension: int, limit: int = 1000
+) -> Exponents:
     """Products of the `count` composite letters that score best, up to a mass dimension: ever longer, until `limit`."""
     scores = scores * (alphabet.costs > 0)
     letters = np.argsort(-scores, kind="stable")[: min(count, np.count_nonzero(scores))]
@@ -163,13 +179,13 @@ def distinct(products: Exponents) -> Exponents:
     return products[np.sort(np.unique(fingerprints(products), return_index=True)[1])]
 
 
-def fingerprints(products: Exponents) -> np.ndarray:
+def fingerprints(products: Exponents) -> NDArray[np.float64]:
     """A number for each row. Different rows share one with a chance of about 2^-44, which only loses a candidate."""
     return np.asarray(products @ _hash_weights(products.shape[-1]))
 
 
 @functools.cache
-def _hash_weights(length: int) -> np.ndarray:
+def _hash_weights(length: int) -> NDArray[np.float64]:
     return np.random.default_rng(0).integers(2**44, size=length).astype(float)
 
 

@@ -4,7 +4,6 @@ import itertools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,18 +13,19 @@ from pyvjj.reconstruction.algebra.lifting import MAX_PRIMES, ChineseRemainders, 
 from pyvjj.reconstruction.algebra.linear_algebra import null_space, solve
 from pyvjj.reconstruction.algebra.memory import require_system
 from pyvjj.reconstruction.algebra.modular import Residues, inverse, matmul
-from pyvjj.reconstruction.algebra.products import Exponents, LetterValues
+from pyvjj.reconstruction.algebra.products import Exponents, LetterValues, Scalars
 from pyvjj.reconstruction.ansatz.numerators import SPARE_POINTS
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
 from pyvjj.reconstruction.subtraction.exchange import exchange
 from pyvjj.reconstruction.subtraction.lines import complex_letters
 from pyvjj.reconstruction.subtraction.residual import Equations
-from pyvjj.reconstruction.subtraction.sparse import suggest_support
+from pyvjj.reconstruction.subtraction.sparse import Floats, suggest_support
 from pyvjj.reconstruction.subtraction.terms import BITS_A_TERM, Term, length, move
 
 MAX_SEARCH_RANK = 600  # the search costs its square for each candidate
 _FEWEST_TO_EXCHANGE, _MOST_TO_EXCHANGE = 4, 3000  # terms, and candidates
 _MOST_TWOS = 2**14
+_HEAD_START = 5  # of the terms in hand, so that the search looks near them
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Candidates:
 
     products: Exponents
     groups: Sequence[Group]
-    labels: NDArray[Any]  # the index of each product's group
+    labels: NDArray[np.intp]  # the index of each product's group
 
     @classmethod
     def over(cls, group: Group, products: Exponents) -> "Candidates":
@@ -49,7 +49,7 @@ class Candidates:
     def __len__(self) -> int:
         return len(self.products)
 
-    def __getitem__(self, index: Any) -> "Candidates":
+    def __getitem__(self, index: slice | NDArray[np.intp] | NDArray[np.bool_]) -> "Candidates":
         return Candidates(self.products[index], self.groups, self.labels[index])
 
     def __add__(self, other: "Candidates") -> "Candidates":
@@ -68,7 +68,7 @@ class Target:
     pole: int | None = None
     order: int = 0
 
-    def values(self, candidates: Candidates, letters: LetterValues) -> NDArray[Any]:
+    def values(self, candidates: Candidates, letters: LetterValues) -> Scalars:
         """[candidate, point]."""
         result = self._leading(candidates.products, letters)
         for label, group in enumerate(candidates.groups):
@@ -80,7 +80,7 @@ class Target:
                 letters.add_products(result, rows, moved, signs)
         return result
 
-    def _leading(self, products: Exponents, letters: LetterValues) -> NDArray[Any]:
+    def _leading(self, products: Exponents, letters: LetterValues) -> Scalars:
         values = letters.products(products)
         if self.pole is not None:
             values[products[:, self.pole] != -self.order] = 0
@@ -113,7 +113,7 @@ class Target:
         letters, wanted = self.equations(prime, rank + SPARE_POINTS)
         return solve(self.values(candidates, letters).T, wanted, prime)
 
-    def shorten(self, terms: list[Term], candidates: Candidates, costs: NDArray[Any], rank: int) -> list[Term]:
+    def shorten(self, terms: list[Term], candidates: Candidates, costs: Floats, rank: int) -> list[Term]:
         """The same function, of at most the same `length`. The search uses `rank` real equations."""
         wanted = self.equations(self.prime, 2)[1]
         if not wanted.any():
@@ -128,11 +128,15 @@ class Target:
         largest = max(abs(term.coefficient) for term in terms)
         numbers = np.array([term.coefficient / largest for term in terms], float)
         own = Candidates.of(terms)
-        support = suggest_support(self.values(candidates, points), numbers @ self.values(own, points), costs[kept])
+        is_own = np.isin(self._directions(candidates), self._directions(own))
+        priors = 1.0 + _HEAD_START * is_own * (len(own) < rank / 2)
+        support = suggest_support(
+            self.values(candidates, points), numbers @ self.values(own, points), costs[kept], priors
+        )
         found = self.fit(candidates[support[: 2 * rank]] + own)
         return self.with_small_integers(min(found or terms, terms, key=length), candidates, costs[kept])
 
-    def unlike(self, candidates: Candidates, costs: NDArray[Any]) -> NDArray[np.intp]:
+    def unlike(self, candidates: Candidates, costs: Floats) -> NDArray[np.intp]:
         """The indices of those that are not zero, and not a multiple of a cheaper one."""
         order = np.argsort(costs, kind="stable")
         directions, first = np.unique(self._directions(candidates)[order], return_index=True)
@@ -143,7 +147,7 @@ class Target:
         values = self.values(candidates, self.equations(self.prime, 2)[0]).astype(np.int64)
         return np.asarray(values[:, 0] * inverse(values[:, 1], self.prime) % self.prime)
 
-    def with_small_integers(self, terms: list[Term], candidates: Candidates, costs: NDArray[Any]) -> list[Term]:
+    def with_small_integers(self, terms: list[Term], candidates: Candidates, costs: Floats) -> list[Term]:
         """Exchanges among the candidates in the span of the terms: from those terms, and from the plainest ones."""
         if len(terms) < _FEWEST_TO_EXCHANGE or len(terms) > MAX_SEARCH_RANK:
             return terms

@@ -15,7 +15,10 @@ _MAX_DENOMINATORS = 6
 
 
 class Guess(NamedTuple):
-    """A prefactor times an unknown polynomial, which counts modulo the pole. Without one it is the whole function."""
+    """A prefactor times an unknown polynomial, which counts modulo the pole: eqs. (4.23) and (4.39).
+
+    Without a pole it is the whole function.
+    """
 
     pole: int | None
     prefactor: Exponents

@@ -1,4 +1,4 @@
-"""What is left of a black box after some terms are subtracted (section 4.3): its poles, residues and valuations.
+"""A black box less some terms, the f' of eq. (4.24): its poles, residues and valuations.
 
 The box is never asked for a value on a pole. Along a line, the residual times its denominator is a polynomial of
 known degree, so a few values away from the poles give the residue on each of them.
@@ -11,7 +11,7 @@ import numpy as np
 from flint import nmod_poly
 
 from pyvjj.errors import LimitError, ReconstructionError
-from pyvjj.kinematics.fields import DEFAULT_PRIME, FiniteField
+from pyvjj.kinematics.fields import FiniteField
 from pyvjj.kinematics.points import Points
 from pyvjj.reconstruction.algebra.modular import Residues, matmul, prime_of
 from pyvjj.reconstruction.algebra.products import Exponents, LetterValues
@@ -41,7 +41,13 @@ class NoPointsError(ReconstructionError):
 
 class Residual:
     def __init__(self, samples: Samples, alphabet: Alphabet, grade: Grade, denominator: Exponents, seed: int) -> None:
-        self.samples, self.alphabet, self.grade, self.prime, self.seed = samples, alphabet, grade, DEFAULT_PRIME, seed
+        self.samples, self.alphabet, self.grade, self.prime, self.seed = (
+            samples,
+            alphabet,
+            grade,
+            samples.sampler.prime,
+            seed,
+        )
         self.denominator = denominator.copy()  # the least one
         self.terms: list[Term] = []
         self.is_zero = False

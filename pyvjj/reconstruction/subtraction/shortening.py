@@ -23,12 +23,9 @@ _MAX_UNKNOWNS = 2000
 
 
 class Shortening:
-    def __init__(
-        self, alphabet: Alphabet, grade: Grade, seed: int, tick: Callable[[], None], hints: Exponents | None = None
-    ) -> None:
-        self._alphabet, self._grade, self._seed, self._tick = alphabet, grade, seed, tick
-        self._hints = hints
-        self._compress = Compression(alphabet, grade, tick)
+    def __init__(self, alphabet: Alphabet, grade: Grade, seed: int, tick: Callable[[], None], prime: int) -> None:
+        self._alphabet, self._seed, self._tick, self._prime = alphabet, seed, tick, prime
+        self._compress = Compression(alphabet, grade, tick, prime)
 
     def round(self, terms: list[Term], number: int) -> list[Term]:
         """The same function, of at most the same `length`.
@@ -43,27 +40,41 @@ class Shortening:
         is_chosen = np.ones(len(terms), bool)
         if number % 2 == 0 and weights.any():
             is_chosen = has_pole[:, random.choice(len(weights), p=weights / weights.sum())]
-        found = self._subtract_again([terms[index] for index in np.flatnonzero(is_chosen)], Strategy.varied(random))
+        chosen = [terms[index] for index in np.flatnonzero(is_chosen)]
+        found = subtract_again(
+            self._alphabet, chosen, Strategy.varied(random), self._seed, self._prime, tick=self._tick
+        )
         if found is None:
             return terms
         found = self._compress(collect(self._alphabet, [terms[index] for index in np.flatnonzero(~is_chosen)] + found))
         return min(found, terms, key=length)
 
-    def _subtract_again(self, terms: list[Term], strategy: Strategy) -> list[Term] | None:
-        """None as soon as the new terms are too many to end up shorter."""
-        alphabet = self._alphabet
 
-        def formula(points: Points) -> Residues:
-            return total(alphabet, terms, alphabet.evaluate(points))
+def subtract_again(
+    alphabet: Alphabet,
+    terms: list[Term],
+    strategy: Strategy,
+    seed: int,
+    prime: int,
+    *,
+    hints: Exponents | None = None,
+    tick: Callable[[], None] = lambda: None,
+    hopeless: float = _HOPELESS,
+) -> list[Term] | None:
+    """The same sum, reconstructed from its own values. None as soon as the new terms are too many to end up shorter."""
 
-        samples = Samples(Sampler(formula, legs=alphabet.legs))
-        residual = Residual(samples, alphabet, self._grade, denominator_of(alphabet, terms), self._seed)
-        residual.cancel_poles()
-        subtraction = Subtraction(residual, strategy, self._hints)
-        while not residual.is_zero:
-            self._tick()
-            step = subtraction.step(_MAX_UNKNOWNS)
-            if step is None or len(residual.terms) + len(step.terms) > _HOPELESS * len(terms) + 2:
-                return None
-            residual.subtract(step.terms)
-        return residual.terms
+    def formula(points: Points) -> Residues:
+        return total(alphabet, terms, alphabet.evaluate(points))
+
+    samples = Samples(Sampler(formula, legs=alphabet.legs, prime=prime))
+    residual = Residual(samples, alphabet, alphabet.grade(terms[0].product), denominator_of(alphabet, terms), seed)
+    residual.cancel_poles()
+
+    subtraction = Subtraction(residual, strategy, hints)
+    while not residual.is_zero:
+        tick()
+        step = subtraction.step(_MAX_UNKNOWNS)
+        if step is None or len(residual.terms) + len(step.terms) > hopeless * len(terms) + 2:
+            return None
+        residual.subtract(step.terms)
+    return residual.terms

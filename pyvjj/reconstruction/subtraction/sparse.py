@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import blas, lapack
 
-Floats = NDArray[Any]
+Floats = NDArray[Any]  # single or double, real or complex
 
 _ITERATIONS = 80
 _RANK_TOLERANCE, _LOST_IN_PROJECTION = 1e-13, 1e-7
@@ -19,16 +19,20 @@ _SINGLE_NOISE, _DOUBLE_NOISE = 1e-5, 1e-11  # just above the rounding of the cov
 
 
 @np.errstate(all="ignore")
-def suggest_support(candidates: Floats, target: Floats, costs: Floats) -> NDArray[np.intp]:
+def suggest_support(
+    candidates: Floats, target: Floats, costs: Floats, priors: Floats | None = None
+) -> NDArray[np.intp]:
     """Indices of complex `candidates[candidate, point]` that give `target[point]` with real coefficients, best first.
 
-    A candidate with a cost above 1 must explain that much more to be kept.
+    A candidate with a cost above 1 must explain that much more to be kept. `priors` weigh them at the start.
     """
     matrix, wanted = _whiten(candidates, target)
     if not (np.isfinite(matrix).all() and np.isfinite(wanted).all()):
         return np.zeros(0, np.intp)
     size = matrix.shape[1]
     active, variances = np.arange(len(matrix)), np.full(len(matrix), 1 / len(matrix))
+    if priors is not None:
+        variances = priors / priors.sum()
     work = matrix.astype(np.float32)
     for iteration in range(_ITERATIONS):
         if work.dtype == np.float32 and (len(active) <= 3 * size or iteration > 20):

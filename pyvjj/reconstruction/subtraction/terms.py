@@ -5,7 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,7 +41,7 @@ def denominator_of(alphabet: Alphabet, terms: Iterable[Term]) -> Exponents:
     return np.asarray(-np.min(products_in(expand(alphabet, terms)), axis=0, initial=0))
 
 
-def move(alphabet: Alphabet, products: Exponents, image: Relabelling) -> tuple[Exponents, NDArray[Any]]:
+def move(alphabet: Alphabet, products: Exponents, image: Relabelling) -> tuple[Exponents, NDArray[np.int64]]:
     """The images of products, and their signs: 0 where the alphabet lacks the image of a letter."""
     letters, signs = alphabet.action(image.permutation, image.conjugate)
     sources = np.zeros(len(alphabet), np.intp)

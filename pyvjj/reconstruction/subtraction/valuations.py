@@ -111,7 +111,10 @@ plane_for = functools.lru_cache(8)(Plane)
 
 
 def least_denominators(curve: Curve, orders: Residues, allowed: Exponents) -> list[Exponents]:
-    """The minimal products of letters, within `allowed`, that clear the poles of a residue with these orders."""
+    """The minimal products of letters, within `allowed`, that clear the poles of a residue with these orders.
+
+    These are the least solutions of eq. (4.30), where eq. (4.32) gives one that is large enough.
+    """
     letters, singular = np.flatnonzero(allowed), orders < 0
     table, limits = curve.orders[letters][:, singular], allowed[letters]
     found, seen, pending = [], set[bytes](), [np.zeros(len(letters), np.int8)]
@@ -135,7 +138,10 @@ def least_denominators(curve: Curve, orders: Residues, allowed: Exponents) -> li
 
 
 def numerator_factors(curve: Curve, orders: Residues, limit: int = 40) -> list[Exponents]:
-    """Up to `limit` maximal products of letters that divide, modulo the pole, a polynomial with these orders."""
+    """Up to `limit` maximal products of letters that divide, modulo the pole, a polynomial with these orders.
+
+    They are the g_j of eq. (4.39).
+    """
     letters = np.flatnonzero((curve.orders <= orders).all(axis=1) & curve.orders.any(axis=1))
     letters = letters[np.argsort(-curve.orders[letters].sum(axis=1), kind="stable")]
     table = curve.orders[letters]
@@ -153,7 +159,10 @@ def numerator_factors(curve: Curve, orders: Residues, limit: int = 40) -> list[E
 
 
 def ideal_members(curve: Curve, orders: Residues, dimensions: Residues, dimension: int, limit: int = 2000) -> Exponents:
-    """Products of letters, up to a mass dimension, that vanish at least to these orders: the shortest first."""
+    """Products of letters, up to a mass dimension, that vanish at least to these orders: the shortest first.
+
+    They lie in the ideals of eq. (4.38).
+    """
     places = np.flatnonzero(orders > 0)
     table, found = curve.orders[:, places], [np.zeros((0, len(dimensions)), np.int8)]
     products, steps = np.zeros((1, len(dimensions)), np.int8), np.eye(len(dimensions), dtype=np.int8)

@@ -18,7 +18,7 @@ from pyvjj.reconstruction.sampling.shared_box import SharedBox
 from pyvjj.reconstruction.workflow import checkpoints
 from pyvjj.reconstruction.workflow.checkpoints import State
 from pyvjj.reconstruction.workflow.result import Reconstruction
-from pyvjj.reconstruction.workflow.run import Run, Settings
+from pyvjj.reconstruction.workflow.run import Settings, reconstruct_one
 from pyvjj.support.parallel import check_jobs, map_chunks
 from pyvjj.support.processes import Deadline
 
@@ -132,7 +132,7 @@ def reconstruct_each(
     if len(boxes) != 1:
         return list(_reconstruct_many(boxes, settings, paths, workers, progress))
     box = boxes[0] if workers == Workers() else SharedBox(boxes[0], workers.jobs, workers.client)
-    return [Run(box, settings, _load(paths[0]), paths[0], progress).result()]
+    return [reconstruct_one(box, settings, _load(paths[0]), paths[0], progress)]
 
 
 def checkpoint_files(folder: str | os.PathLike[str], count: int) -> list[Path]:
@@ -197,6 +197,6 @@ def _reconstruct_many(
 def _task(settings: Settings, task: tuple[BlackBox, State, Path | None]) -> tuple[Reconstruction | PyvjjError, State]:
     box, state, path = task
     try:
-        return Run(box, settings, state, path, quiet).result(), state
+        return reconstruct_one(box, settings, state, path, quiet), state
     except PyvjjError as error:
         return error, state if path is None else replace(state, values={})

@@ -31,5 +31,5 @@ def partial_fraction_terms(residual: Residual, progress: Progress) -> list[Term]
 
 
 def _examine(residual: Residual) -> tuple[Sampler, Denominators]:
-    sampler = Sampler(residual, legs=residual.alphabet.legs, seed=residual.seed + 1)
+    sampler = Sampler(residual, legs=residual.alphabet.legs, seed=residual.seed + 1, prime=residual.prime)
     return sampler, least_common_denominators(sampler, residual.alphabet.candidate_factors)

@@ -21,6 +21,13 @@ class Reconstruction:
 
     `terms` counts its rational coefficients, to which a symmetry image adds none. `largest_integer` is the largest
     numerator or denominator among them, and `samples` counts the points at which the black box was called.
+
+    >>> import pyvjj
+    >>> result = pyvjj.reconstruct(pyvjj.Expression("(3s_12 s_234 - 5s_13 s_123)/(7s_123 s_234)"))
+    >>> result.terms, result.largest_integer
+    (2, 7)
+    >>> pyvjj.Expression(result.tree).mass_dimension()
+    0
     """
 
     def __init__(
@@ -49,6 +56,7 @@ class Reconstruction:
         return tex_document(self._blocks)
 
     def to_sam(self, *, dialect: str = "native") -> str:
+        """The formula for Mathematica, with the images written out: in S@M, or in the dialect "antares"."""
         return to_sam(self.tree, dialect)
 
     def __str__(self) -> str:

@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from pyvjj.errors import InputError, ReconstructionError, TimeLimitError
-from pyvjj.reconstruction.algebra.lifting import VERIFYING_PRIME
+from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.reconstruction.algebra.products import Exponents
 from pyvjj.reconstruction.algebra.wording import Progress, counted
 from pyvjj.reconstruction.sampling.black_box import BlackBox, Sampler, tree_box
+from pyvjj.reconstruction.sampling.lucky_primes import WrongAtEveryPrimeError, verifying_primes, with_a_lucky_prime
 from pyvjj.reconstruction.sampling.samples import Samples
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
 from pyvjj.reconstruction.subtraction.residual import Residual, examine
@@ -41,12 +42,34 @@ class Settings:
     hints: Exponents | None = None  # products that served other functions
 
 
+def reconstruct_one(
+    box: BlackBox, settings: Settings, state: State, path: Path | None, progress: Progress
+) -> Reconstruction:
+    """A second attempt, from another prime, keeps no checkpoint."""
+
+    def attempt(prime: int) -> Reconstruction:
+        if prime == DEFAULT_PRIME:
+            return Run(box, settings, state, path, progress).result()
+        progress(f"that failed: starting again modulo {prime}")
+        return Run(box, settings, State(), None, progress, prime).result()
+
+    return with_a_lucky_prime(attempt, settings.seed)
+
+
 class Run:
     """One function. Its state reaches the disk every few seconds, and whenever the run ends."""
 
-    def __init__(self, box: BlackBox, settings: Settings, state: State, path: Path | None, progress: Progress) -> None:
+    def __init__(
+        self,
+        box: BlackBox,
+        settings: Settings,
+        state: State,
+        path: Path | None,
+        progress: Progress,
+        prime: int = DEFAULT_PRIME,
+    ) -> None:
         self.settings, self.state, self.path, self.progress = settings, state, path, progress
-        self.sampler = Sampler(box, legs=settings.legs, seed=settings.seed)
+        self.sampler = Sampler(box, legs=settings.legs, seed=settings.seed, prime=prime)
         self.sampler.samples = state.samples
         self.deadline = Deadline(settings.time_limit)
         self._next_save = time.monotonic() + _SECONDS_BETWEEN_SAVES
@@ -58,7 +81,7 @@ class Run:
         return self._formula()[1]
 
     def _formula(self) -> tuple[Alphabet, list[Term]]:
-        identity = Sampler(self.sampler.box, legs=self.settings.legs)
+        identity = Sampler(self.sampler.box, legs=self.settings.legs, prime=self.sampler.prime)
         values = identity.random(2)[1]
         if values.shape[1] != 1:
             raise InputError(f"the black box gives {values.shape[1]} values a point: pass a list with one box for each")
@@ -89,7 +112,9 @@ class Run:
             self._verify(alphabet, terms)
             state.is_complete, state.values = True, {}
             state.set_terms(alphabet, terms)
-        return self._shorten(Shortening(alphabet, grade, self.settings.seed, self._tick), alphabet, terms)
+        return self._shorten(
+            Shortening(alphabet, grade, self.settings.seed, self._tick, self.sampler.prime), alphabet, terms
+        )
 
     def _shorten(self, shortening: Shortening, alphabet: Alphabet, terms: list[Term]) -> list[Term]:
         state, effort = self.state, self.settings.effort
@@ -121,12 +146,19 @@ class Run:
 
     def _verify(self, alphabet: Alphabet, terms: list[Term]) -> None:
         """Compare the tree that is written, through the engine, which shares no arithmetic with the fits."""
-        points, values = self.sampler.random(VERIFYING_POINTS, VERIFYING_PRIME)
-        if not np.array_equal(tree_box([Reconstruction(alphabet, terms, 0).tree])(points), values):
+        tree = Reconstruction(alphabet, terms, 0).tree
+        formula = tree_box([tree])
+
+        def agrees(prime: int, count: int) -> bool:
+            points, values = self.sampler.random(count, prime)
+            return np.array_equal(formula(points), values)
+
+        numbers = sorted(term.coefficient for term in terms)
+        primes = verifying_primes(self.sampler, self.settings.seed, self.state.identity, numbers)
+        if not all(agrees(prime, VERIFYING_POINTS) for prime in primes):
             self.state.terms, self.state.values, self.state.is_complete, self.state.rounds = [], {}, False, 0
-            raise ReconstructionError(
-                "verification failed: modulo another prime the formula differs from the black box"
-            )
+            kind = ReconstructionError if agrees(self.sampler.prime, 2) else WrongAtEveryPrimeError
+            raise kind("verification failed: modulo another prime the formula differs from the black box")
 
     def _tick(self) -> None:
         if time.monotonic() > self._next_save:

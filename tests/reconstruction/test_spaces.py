@@ -214,9 +214,8 @@ def test_bad_input(cli, tmp_path, monkeypatch, arguments, status, message):
 
 
 def test_the_terms_of_one_function_are_tried_first_on_the_next():
-    text = "⟨1|2+3|4]^2⟨4|1+3|2]⟨2|3+4|1]⟨4|1+2|3]⟨3|2+4|1]⟨1|3+4|2]⟨2|1+3|4] + 3 s_13^2 s_24^3 s_123^2 s_234"
-    hints = products_in(terms_of("s_13^2 s_24^3 s_123^2 s_234"))
-    hints = np.vstack([hints, products_in(terms_of(text.split(" + ")[0]))])
+    parts = "⟨1|2+3|4]^2⟨4|2+3|1]^2 s_12^2", "s_13^2 s_24^2 s_123^2"
+    text, hints = " + 3 ".join(parts), np.vstack([products_in(terms_of(part)) for part in parts])
     sampler = Sampler(box_of(text))
     residual = examine(sampler, denominator_factors())
     before = sampler.samples

@@ -1,4 +1,4 @@
-"""Which pairs of poles can be separated, cleanly or to an order: eqs. (4.15) and (4.16). It is found by testing on samples."""
+"""Which pairs of poles can be separated, cleanly or to an order: eqs. (4.15) and (4.16), tested on samples."""
 
 import itertools
 from typing import NamedTuple

@@ -46,7 +46,7 @@ class SpaceReconstruction:
 
     def __init__(self, alphabet: Alphabet, formulas: Sequence[Formula], matrix: Fractions, samples: int) -> None:
         self._formulas = list(formulas)
-        self.generators = tuple(Reconstruction(alphabet, terms, 0, over_denominators=True) for terms, _ in formulas)
+        self.generators = tuple(Reconstruction(alphabet, terms, 0) for terms, _ in formulas)
         self.images = tuple(tuple((one.permutation, one.conjugate) for one in images) for _, images in formulas)
         self.matrix: tuple[tuple[Fraction, ...], ...] = tuple(map(tuple, matrix.T))
         self.terms = sum(generator.terms for generator in self.generators)

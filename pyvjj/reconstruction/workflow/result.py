@@ -3,14 +3,12 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-import numpy as np
 import symengine
 
 from pyvjj.parsers.expressions.printers import tex_document, to_sam, to_sam_list, to_text
-from pyvjj.reconstruction.algebra.groups import Group
 from pyvjj.reconstruction.algebra.wording import counted
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
-from pyvjj.reconstruction.subtraction.terms import Term, products_in
+from pyvjj.reconstruction.subtraction.terms import Term
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.fold import rational_tree
 from pyvjj.symbolic.relabelling import relabel
@@ -30,16 +28,11 @@ class Reconstruction:
     0
     """
 
-    def __init__(
-        self, alphabet: Alphabet, terms: Sequence[Term], samples: int, *, over_denominators: bool = False
-    ) -> None:
-        fractions: dict[Group, dict[int | bytes, list[Term]]] = defaultdict(lambda: defaultdict(list))
-        for index, term in enumerate(terms):
-            fractions[term.group][np.minimum(term.product, 0).tobytes() if over_denominators else index].append(term)
-        self._blocks = [
-            (symengine.Add(*(_fraction(alphabet, part) for part in parts.values())), group)
-            for group, parts in sorted(fractions.items())
-        ]
+    def __init__(self, alphabet: Alphabet, terms: Sequence[Term], samples: int) -> None:
+        fractions = defaultdict(list)
+        for number, product, group in terms:
+            fractions[group].append(rational_tree(number) * alphabet.tree(product))
+        self._blocks = [(symengine.Add(*trees), group) for group, trees in sorted(fractions.items())]
         self.terms = len(terms)
         self.samples = samples
         numbers = [term.coefficient for term in terms]
@@ -64,13 +57,6 @@ class Reconstruction:
 
     def __repr__(self) -> str:
         return f"<Reconstruction: {counted(self.terms, 'term')} from {self.samples:,} samples>"
-
-
-def _fraction(alphabet: Alphabet, terms: Sequence[Term]) -> Tree:
-    """Terms over one denominator, with their common factor taken out."""
-    common = products_in(terms).min(axis=0)
-    summands = [rational_tree(number) * alphabet.tree(product - common) for number, product, _ in terms]
-    return symengine.Add(*summands) * alphabet.tree(common)
 
 
 def written_form(results: Sequence[Reconstruction], form: str, dialect: str) -> str:

@@ -78,6 +78,13 @@ def singular_script(path: str | os.PathLike[str]) -> Iterator[None]:
     """Write all that Singular is asked inside the block as a script that stands alone: `Singular -q FILE`.
 
     It is written after a time-out too, so that the computation can be left to run elsewhere.
+
+    >>> import pathlib, pyvjj
+    >>> with pyvjj.singular_script("member.sing"):
+    ...     pyvjj.Ideal("⟨12⟩", "⟨13⟩").contains("⟨14⟩⟨23⟩")
+    True
+    >>> "ring" in pathlib.Path("member.sing").read_text()
+    True
     """
     calls: list[str] = []
     token = _recordings.set((*_recordings.get(), calls))

@@ -92,7 +92,7 @@ class _Grader:
         return len(atom.slots) + 1 + weights
 
     def _of_sum(self, total: Tree) -> int:
-        terms = {self.grade(term): term for term in total.args}
+        terms: dict[int, Tree] = {self.grade(term): term for term in total.args}
         if len(terms) > 1:
             grades = {tuple(map(_as_number, _digits(grade))): term for grade, term in terms.items()}
             self._note_unlike("mass dimension", {digits[0]: term for digits, term in grades.items()})

@@ -94,4 +94,6 @@ def test_a_renamed_or_newly_required_argument_is_seen():
 
 
 if __name__ == "__main__":
-    RECORD.write_text("\n".join(current_lines()) + "\n", encoding="utf-8")
+    recorded = RECORD.read_text("utf-8").splitlines()
+    added = [line for line in dict.fromkeys(current_lines()) if line not in recorded]
+    RECORD.write_text("\n".join(recorded + added) + "\n", encoding="utf-8")

@@ -62,7 +62,7 @@ def _run(tape: Tape, points: Points, threads: int, parameters: Elements) -> Elem
         run, extra = kernels.run_modular, (field.prime, unit)
     else:
         return _interpreted(tape, field, spinors, parameters)
-    results = np.empty((count, tape.outputs), field.dtype)
+    results: Elements = np.empty((count, tape.outputs), field.dtype)
     constants = _constants_as_doubles(tape, field)
 
     def run_part(part: slice) -> None:
@@ -87,7 +87,7 @@ def _constants_as_doubles(tape: Tape, field: Doubles | FiniteField) -> NDArray[n
     """Both kernels work in doubles: a residue is a whole one."""
     if field not in tape.prepared:
         elements = map(field.rational, tape.constants)
-        doubles = [element.real if isinstance(field, Doubles) else float(int(element)) for element in elements]
+        doubles = [element.real if isinstance(element, complex) else float(int(element)) for element in elements]
         tape.prepared[field] = np.array(doubles)
     constants: NDArray[np.float64] = tape.prepared[field]
     return constants

@@ -24,10 +24,18 @@ Number = Fraction | int
 # (operation, a, b, c, j, k), where a, b, c are earlier nodes as far as the operation reads them.
 _Node = tuple[int, int, int, int, int, int]
 
-# Where a node holds the nodes that it reads, by its operation.
-_OPERANDS = dict.fromkeys((INPUT, PARAMETER, CONSTANT), slice(0))
-_OPERANDS |= {INVERSE: slice(1, 2), OUTPUT: slice(1, 2), FUSED: slice(1, 4)}
-_OPERANDS |= dict.fromkeys((PRODUCT, LINEAR, GUARDED), slice(1, 3))
+# A node holds the nodes that it reads from its second place up to this one, by its operation.
+_END_OF_OPERANDS = {
+    INPUT: 1,
+    PARAMETER: 1,
+    CONSTANT: 1,
+    INVERSE: 2,
+    OUTPUT: 2,
+    PRODUCT: 3,
+    LINEAR: 3,
+    GUARDED: 3,
+    FUSED: 4,
+}
 _WINDOW = 1024  # the nodes that are interleaved. More would need more registers than the processor's cache holds
 
 
@@ -68,7 +76,7 @@ def _fused(nodes: list[_Node]) -> dict[int, _Node]:
     for number in reversed(range(len(nodes))):
         if uses[number]:
             node = nodes[number]
-            for operand in node[_OPERANDS[node[0]]]:
+            for operand in node[1 : _END_OF_OPERANDS[node[0]]]:
                 uses[operand] += 1
     kept = {number: node for number, node in enumerate(nodes) if uses[number]}
     for number, (operation, a, b, _, j, k) in enumerate(nodes):
@@ -97,7 +105,7 @@ def _interleaved(nodes: dict[int, _Node]) -> dict[int, _Node]:
         ranked = []
         for number, node in items[start : start + _WINDOW]:
             depth = 0
-            for operand in node[_OPERANDS[node[0]]]:
+            for operand in node[1 : _END_OF_OPERANDS[node[0]]]:
                 if operand in depths and depths[operand] > depth:
                     depth = depths[operand]
             depths[number] = depth + 1
@@ -108,14 +116,14 @@ def _interleaved(nodes: dict[int, _Node]) -> dict[int, _Node]:
 
 def _with_registers(nodes: dict[int, _Node]) -> tuple[NDArray[np.int32], int]:
     """A node's register is free again once its last reader has run."""
-    last_reader = {operand: number for number, node in nodes.items() for operand in node[_OPERANDS[node[0]]]}
+    last_reader = {operand: number for number, node in nodes.items() for operand in node[1 : _END_OF_OPERANDS[node[0]]]}
     register_of: dict[int, int] = {}
     free: list[int] = []
     count = 0
     instructions: list[int] = []
     for number, node in nodes.items():
         operation, *fields = node
-        for place, operand in enumerate(node[_OPERANDS[operation]]):
+        for place, operand in enumerate(node[1 : _END_OF_OPERANDS[operation]]):
             fields[place] = register_of[operand]
             if last_reader[operand] == number:
                 last_reader[operand] = -1  # a square reads it twice

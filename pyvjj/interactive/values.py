@@ -84,7 +84,7 @@ def parameters_of(tape: Tape, points: Points, mu: Scale, symbols: SymbolValues =
     from pyvjj.amplitudes.evaluation.transcendentals import symbol_values
 
     def pentagon_functions(names: Sequence[str]) -> Values:
-        return symbol_values(names, points, mu)
+        return np.asarray(symbol_values(names, points, mu))
 
     if "mu" in tape.parameters and isinstance(symbols, Mapping | None):
         if "mu" in named_in(symbols):

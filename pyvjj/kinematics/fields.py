@@ -51,6 +51,7 @@ class Field:
         return contextlib.nullcontext()
 
     def convert(self, value: Any) -> Any:
+        """The element for a number, or for its text. An exact field refuses a floating-point number."""
         if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Rational):
             if self.is_exact:
                 raise InputError(
@@ -64,9 +65,11 @@ class Field:
         return self.rational(real) + self.rational(imag) * self.imaginary_unit() if imag else self.rational(real)
 
     def rational(self, value: Fraction) -> Any:
+        """The element for a fraction."""
         raise NotImplementedError
 
     def imaginary_unit(self) -> Any:
+        """A root of -1. Modulo a prime it is the smaller of the two."""
         raise NotImplementedError
 
     def is_zero(self, value: Any) -> bool:
@@ -74,6 +77,7 @@ class Field:
         return bool(value == 0)
 
     def random(self, generator: np.random.Generator, shape: tuple[int, ...]) -> NDArray[Any]:
+        """An array of elements in general position."""
         return self.array(generator.integers(-_RANDOM_INTEGERS, _RANDOM_INTEGERS, shape))
 
     def array(self, values: Any) -> NDArray[Any]:
@@ -84,7 +88,13 @@ class Field:
 
 @dataclass(frozen=True)
 class Doubles(Field):
-    """Complex floating-point numbers."""
+    """Complex floating-point numbers: the quickest field, and the default.
+
+    >>> import pyvjj
+    >>> points = pyvjj.Points.random(3, field=pyvjj.Doubles())
+    >>> pyvjj.Expression("⟨12⟩[21]/s_12")(points).real.round(12)
+    array([1., 1., 1.])
+    """
 
     dtype = np.complex128
     is_exact = False
@@ -111,7 +121,14 @@ def _check_digits(digits: int) -> None:
 
 @dataclass(frozen=True)
 class Balls(Field):
-    """Complex balls (flint.acb), worked with 20 digits more than `digits`. A result's radius bounds its rounding."""
+    """Complex balls (flint.acb), worked with 20 digits more than `digits`. A result's radius bounds its rounding.
+
+    >>> import pyvjj
+    >>> point = pyvjj.Points.random(field=pyvjj.Balls(40))
+    >>> value = pyvjj.Expression("⟨12⟩[21]/s_12")(point).item()
+    >>> value.contains(1), value.rad() < 1e-40
+    (True, True)
+    """
 
     digits: int
     is_exact = False
@@ -140,7 +157,13 @@ class Balls(Field):
 
 @dataclass(frozen=True)
 class Rationals(Field):
-    """Fractions, with i adjoined where it is needed."""
+    """Fractions, with i adjoined where it is needed.
+
+    >>> import pyvjj
+    >>> point = pyvjj.Points.random(field=pyvjj.Rationals())
+    >>> pyvjj.Expression("⟨12⟩[21]/(3 s_12)")(point).item()
+    Fraction(1, 3)
+    """
 
     def rational(self, value: Fraction) -> Fraction:
         return value
@@ -164,7 +187,13 @@ def _root_of_minus_one(prime: int) -> int:
 
 @dataclass(frozen=True)
 class FiniteField(Field):
-    """The integers modulo a prime. Arrays hold them as int64, from 0 to prime - 1."""
+    """The integers modulo a prime. Arrays hold them as int64, from 0 to prime - 1.
+
+    >>> import pyvjj
+    >>> points = pyvjj.Points.random(2, field=pyvjj.FiniteField(10007))
+    >>> pyvjj.Expression("⟨12⟩[21]/(2 s_12)")(points).tolist()  # 2 · 5004 = 1
+    [5004, 5004]
+    """
 
     prime: int = DEFAULT_PRIME
     dtype = np.int64
@@ -189,7 +218,13 @@ class FiniteField(Field):
 
 @dataclass(frozen=True)
 class PAdics(Field):
-    """p-adic numbers with `digits` digits."""
+    """p-adic numbers with `digits` digits. A multiple of the prime is small, so they show how fast a function vanishes.
+
+    >>> import pyvjj
+    >>> point = pyvjj.Points.random(field=pyvjj.PAdics(10007, 4))
+    >>> pyvjj.Expression("10007^2 ⟨12⟩")(point).item().valuation
+    2
+    """
 
     prime: int = DEFAULT_PRIME
     digits: int = 10

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from pyvjj.pentagons.domain import LARGEST_VARIABLE, REGIONS
 from pyvjj.pentagons.paths import carry
 from pyvjj.pentagons.segment import Work
-from pyvjj.pentagons.system import BASE_DIGITS
 from pyvjj.pentagons.tables import ROOTS, Tables, tables
 from pyvjj.support.native.control import Variable, loop, when
 from pyvjj.support.native.kernel import Call, Kernel
@@ -97,7 +96,7 @@ def _integrate(
     with when(usable.value.equals(ROOTS) & ~is_known):
         request.missing_region[0] = region.value
     with when(usable.value.equals(ROOTS) & is_known):
-        rounding = request.input_error[0].at_least(max(ROUNDING[work.parts], 10.0**-BASE_DIGITS))
+        rounding = request.input_error[0].at_least(ROUNDING[work.parts])
         origin = _nearest_start(tables, entry, variables)
         error.value = carry(tables, work, origin, request.tolerance[0], rounding, errors)
 

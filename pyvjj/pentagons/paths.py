@@ -15,6 +15,7 @@ from pyvjj.pentagons.letters import roots_at
 from pyvjj.pentagons.segment import NARROW, Work
 from pyvjj.pentagons.steps import FORECAST, next_step, segment_end
 from pyvjj.pentagons.system import MAX_WEIGHT
+from pyvjj.pentagons.system import BASE_DIGITS
 from pyvjj.pentagons.tables import FUNCTIONS, ROOTS, Tables
 from pyvjj.support.native.control import Variable, as_long_as, loop, subroutine, when
 from pyvjj.support.native.numbers import Complex, Real
@@ -154,6 +155,9 @@ def carry(tables: Tables, work: Work, origin: Complexes, tolerance: Float, round
     work.after[FUNCTIONS] = work.at_nodes[FUNCTIONS] = Complex.of(1.0)  # the function of weight 0
     _set_roots(work.before, rounding, errors)
     _set_roots(work.after, rounding, errors)
+    # Unlike the roots, the functions come from the base values. Those were rounded once, and not along the path.
+    of_one_sum = (_ROUNDINGS_ON_A_PATH * rounding).at_least(10.0**-BASE_DIGITS)
+    rounding = rounding.at_least(10.0**-BASE_DIGITS)
 
     length, largest_logarithm = _aim(tables, work)
     # The functions grow as the fourth power of the logarithms, and their errors with them.
@@ -167,7 +171,7 @@ def carry(tables: Tables, work: Work, origin: Complexes, tolerance: Float, round
     root_errors = [errors[root] / work.after[root].size().at_least(1e-150) for root in range(ROOTS, FUNCTIONS)]
     for place in loop(FUNCTIONS, tables.state_size):
         roundings, probe_share, letters_share = (tables.error_scales[place, column] for column in range(3))
-        of_sums = _ROUNDINGS_ON_A_PATH * rounding * growth * roundings
+        of_sums = of_one_sum * growth * roundings
         # An odd function is proportional to its root, where that is small and so has lost digits.
         of_roots = sum(tables.odd[root, place].to_float() * error for root, error in enumerate(root_errors))
         errors[place] = of_sums + probe_share * of_probe + letters_share * of_letters

@@ -216,11 +216,16 @@ def test_bad_input(cli, tmp_path, monkeypatch, arguments, status, message):
 def test_the_terms_of_one_function_are_tried_first_on_the_next():
     parts = "⟨1|2+3|4]^2⟨4|2+3|1]^2 s_12^2", "s_13^2 s_24^2 s_123^2"
     text, hints = " + 3 ".join(parts), np.vstack([products_in(terms_of(part)) for part in parts])
-    sampler = Sampler(box_of(text))
-    residual = examine(sampler, denominator_factors())
-    before = sampler.samples
-    assert len(Subtraction(residual, hints=hints).step(10**4).terms) == 2
-    assert sampler.samples - before < 100 < residual.alphabet.size(residual.grade)
+
+    def samples_of_the_fit(**options):
+        sampler = Sampler(box_of(text))
+        residual = examine(sampler, denominator_factors())
+        before = sampler.samples
+        terms = Subtraction(residual, **options).step(10**4).terms
+        return sampler.samples - before, len(terms)
+
+    (few, terms), (many, _) = samples_of_the_fit(hints=hints), samples_of_the_fit()
+    assert terms == 2 and 3 * few < many
 
 
 def test_images_fold_and_unfold(alphabet):

@@ -29,7 +29,9 @@ _AT_THE_RATIONAL_POINT = {
 @click.option("--against", metavar="SOURCE", help="Let the kernel evaluate these expressions instead.")
 @click.option("--point", type=click.Path(path_type=Path), metavar="FILE", help="For the digits. Default: a random one.")
 @click.option("--digits", type=click.IntRange(min=1), default=30, metavar="N", help="That must agree. Default: 30.")
-@click.option("--legs", metavar="N|NAMES", help='The number of legs, or their names, as in "a b c d". Default: 6.')
+@click.option(
+    "--legs", default="6", metavar="N|NAMES", help='The number of legs, or their names, as in "a b c d". Default: 6.'
+)
 @symbols_option
 @set_option
 @click.option("--backend", type=click.Choice(["auto", "wolfram", "mathics"]), default="auto")
@@ -44,7 +46,7 @@ def command(
     against: str | None,
     point: Path | None,
     digits: int,
-    legs: str | None,
+    legs: str,
     declared: tuple[str, ...],
     settings: tuple[str, ...],
     backend: str,
@@ -75,7 +77,8 @@ def command(
     names = declare(list(given)) | declare(declared)
     points = read_points(point, digits=digits).points if point else None
 
-    all_legs = Legs.of(legs)
+    is_given = click.get_current_context().get_parameter_source("legs") != click.core.ParameterSource.DEFAULT
+    all_legs = Legs.of(legs if is_given else None)  # the labels may call for another number than six
     if points is not None and not (all_legs.names or all_legs.massive):
         all_legs = Legs.of(points.legs)  # a number in --legs is for a random point only
 

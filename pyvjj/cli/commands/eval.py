@@ -122,7 +122,7 @@ def _print(values: Values, errors: Values | None, digits: int | None, singular: 
     encoded = np.frompyfunc(lambda value: encode_number(value, digits), 1, 1)(values)
     payload = {"values": encoded.tolist(), "singular": singular}
     if errors is not None:
-        payload["errors"] = np.where(np.isfinite(errors), errors.astype(object), None).tolist()
+        payload["errors"] = np.where(np.isfinite(errors), errors.astype(object), np.array(None)).tolist()
     lines = []
     if not as_json:
         cells = [format_number(number) for number in encoded.flat]

@@ -22,15 +22,20 @@ class WrongAtEveryPrimeError(ReconstructionError):
 
 
 def verifying_primes(sampler: Sampler, *result: object) -> Iterator[int]:
-    """A fixed one above all those of the fits, unless it divides a denominator of the box; and a generic one."""
+    """A generic one. A first attempt also takes a fixed one above all those of the fits, if the box has values there."""
+    if sampler.prime == DEFAULT_PRIME and _has_values(sampler, VERIFYING_PRIME):
+        yield VERIFYING_PRIME
+    yield next(generic_primes("verification", sampler.prime, *result))
+
+
+def _has_values(sampler: Sampler, prime: int) -> bool:
     try:
-        sampler.random(1, VERIFYING_PRIME)
+        sampler.random(1, prime)
     except InputError as error:
         if not _refuses_the_prime(error):
             raise
-    else:
-        yield VERIFYING_PRIME
-    yield next(generic_primes("verification", sampler.prime, *result))
+        return False
+    return True
 
 
 def with_a_lucky_prime(attempt: Callable[[int], _Result], seed: int) -> _Result:

@@ -38,7 +38,7 @@ class SpaceReconstruction:
     >>> space
     <SpaceReconstruction: 2 functions from 1 generator of 1 term>
     >>> print(space.generators[0], len(space.images[0]))
-    1/s_... 1
+    1/s_{234} 1
     >>> space.save("space")
     >>> len(pyvjj.load("space"))
     2

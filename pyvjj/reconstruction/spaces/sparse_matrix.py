@@ -18,6 +18,7 @@ from pyvjj.reconstruction.spaces.formulas import Formula, best_scale, fold, larg
 from pyvjj.reconstruction.spaces.known_basis import KnownBasis
 from pyvjj.reconstruction.spaces.matrix import matrix_modulo
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
+from pyvjj.reconstruction.subtraction.terms import Term
 
 ENTRIES_A_TERM = 100  # what one term more must save
 _SWEEPS = 6
@@ -38,7 +39,11 @@ def sparsify(sampler: Sampler, alphabet: Alphabet, formulas: Sequence[Formula], 
                 _try_move(basis, matrix, index, row, amount)
         if np.count_nonzero(matrix) > 0.995 * before:
             break
-    return [formula._replace(terms=scaled(formula.terms, best_scale(formula.terms))) for formula in basis.formulas]
+    return [formula._replace(terms=_normalised(formula.terms)) for formula in basis.formulas]
+
+
+def _normalised(terms: list[Term]) -> list[Term]:
+    return scaled(terms, best_scale(terms) * (1 if terms[0].coefficient > 0 else -1))
 
 
 def _promising_moves(basis: KnownBasis, matrix: Residues, index: int) -> Iterator[tuple[int, Fraction]]:

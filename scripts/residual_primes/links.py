@@ -20,7 +20,7 @@ from pyvjj.geometry.approaches import one_point
 from pyvjj.geometry.covariants import covariant_generators
 from pyvjj.geometry.decompositions import component_trees, ideal_of, match_in
 from pyvjj.geometry.operations import height, holds
-from pyvjj.geometry.orbits import IDENTITY, R6, all_factors, relabelled_tree
+from pyvjj.geometry.orbits import R6, all_factors, relabelled_tree
 from pyvjj.geometry.rings import Polynomial, PolynomialIdeal, ideal_text
 from pyvjj.kinematics.fields import DEFAULT_PRIME
 from pyvjj.support.permutations import Relabelling
@@ -72,7 +72,8 @@ def _first_to_finish(primes: Sequence[_Prime]) -> SimpleLink:
     candidates = list(itertools.islice(_candidates(primes, _FOREVER), 4 if len(primes) > 2 else 1))
     for attempt, (first, second, others) in enumerate(itertools.cycle(candidates)):
         s, t = (symengine.Mul(*map(all_factors().tree, letters)) for letters in (first, second))
-        order = Relabelling(tuple((generator.permutation(6) + 1).tolist())) if attempt > 1 else IDENTITY
+        at_random = Relabelling(tuple((generator.permutation(6) + 1).tolist()))
+        order = at_random if attempt > 1 else primes[0].relabelling.inverse()
         deadline = Deadline(_FIRST_TIME_LIMIT * 2 ** (attempt // 4))
         try:
             return SimpleLink(s, t, _module_generators((s, t), others, order, deadline))

@@ -23,9 +23,9 @@ from pyvjj.generating_set import LEGS, MASS_DIMENSION, ORDERS, GeneratingAmplitu
 from pyvjj.support.cache import kept_by_each_thread
 from pyvjj.support.native.control import Variable, loop, when
 from pyvjj.support.native.kernel import Call, Kernel
-from pyvjj.support.native.numbers import Complex, Sum
+from pyvjj.support.native.numbers import CompensatedSum, Complex, Sum
 from pyvjj.support.native.storage import Complexes, Reals
-from pyvjj.support.native.values import Float, Int, Ints
+from pyvjj.support.native.values import Float, Floats, Int, Ints
 
 _INDEX, _FIRST_ROW, _FIRST_LANE, _IS_CONJUGATE, _IS_FERMION = range(5)  # the columns of a member
 
@@ -49,6 +49,8 @@ class _Table(NamedTuple):
     products: Ints
     first_sums: Ints
     sums: Ints
+    scales: Reals
+    sizes: Floats
     slots: Ints
     coefficients: Reals
 
@@ -58,12 +60,30 @@ def _multiply_matrices(table: _Table, monomials: Complexes, sums: Complexes) -> 
         left, right = (monomials[table.products[product, side]] for side in (0, 1))
         monomials[table.first_product + product] = left.product(right).tidy()
 
+    largest = Variable(Float.of(0.0))
+    for slot in loop(table.first_product + table.products.length):
+        largest.value = largest.value.at_least(monomials.lanes(0)[slot].rough_size())
+
     for index in loop(table.sums.length - 1):
-        chains = [Sum(sums.zero()) for _ in range(STRIDE)]  # short chains of additions run side by side
+        sums[index] = _one_sum(table, index, monomials, largest.value).product(table.scales[index]).tidy()
+
+
+def _one_sum(table: _Table, index: Int, monomials: Complexes, largest_monomial: Float) -> Complex:
+    """The rounding of these sums, which cancel to three digits, would be the largest error in doubles."""
+
+    def add_entries(chains: Sequence[Sum[Complex] | CompensatedSum]) -> None:
         for first in loop(table.sums[index, 1], table.sums[index + 1, 1], STRIDE):
-            for offset, chain in enumerate(chains):
+            for offset, chain in enumerate(chains):  # short chains of additions run side by side
                 chain.add_product(monomials[table.slots[first + offset]], table.coefficients[first + offset])
-        sums[index] = sum((chain.value for chain in chains[1:]), chains[0].value)
+
+    if monomials.parts == 1:
+        bound = largest_monomial * table.sizes[index]
+        compensated = [CompensatedSum(monomials.zero(), bound) for _ in range(STRIDE)]
+        add_entries(compensated)
+        return compensated[0].joined(compensated[1:])
+    plain = [Sum(monomials.zero()) for _ in range(STRIDE)]
+    add_entries(plain)
+    return sum((chain.value for chain in plain[1:]), plain[0].value)
 
 
 def _factor(frame: Frame, member: Ints) -> Float:
@@ -122,6 +142,8 @@ def _table(data: AmplitudeData, amplitude: GeneratingAmplitude, parts: int) -> _
         products=Ints.table(arrays["products"]),
         first_sums=Ints.table(arrays["first_sums"]),
         sums=Ints.table(arrays["sums"]),
+        scales=Reals.of(arrays["scales"]),
+        sizes=Floats.table(arrays["sizes"]),
         slots=Ints.table(arrays["slots"]),
         coefficients=Reals.of(arrays["coefficients"]),
     )

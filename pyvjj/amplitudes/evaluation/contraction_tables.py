@@ -7,7 +7,9 @@ matrix times the monomials. Those that are even in str5 and those that are odd m
 from __future__ import annotations
 
 import functools
+import math
 from collections import defaultdict
+from collections.abc import Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -20,7 +22,8 @@ from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
 from pyvjj.support.interpreter_state import rare_garbage_collection
 from pyvjj.support.native.storage import expansions
 
-STRIDE = 4  # the entries of a sum are padded to a multiple of this
+STRIDE = 2  # the entries of a sum are padded to a multiple of this
+_LARGEST_DENOMINATOR = 10**100  # past it, whole numbers could leave the range of doubles
 
 
 def contraction_table(data: AmplitudeData, amplitude: GeneratingAmplitude, parts: int) -> Arrays:
@@ -31,7 +34,8 @@ def contraction_table(data: AmplitudeData, amplitude: GeneratingAmplitude, parts
     | products | the two slots that make each further one |
     | first_sums | the first sum of each order's even part, and of its odd part |
     | sums | the row of the basis, and the first entry |
-    | slots, coefficients | the entries |
+    | scales, sizes | of each sum: its factor, and the sum of the moduli of its coefficients |
+    | slots, coefficients | the entries. The coefficients are whole numbers, so doubles hold nearly all exactly |
     """
     key = content_key(data.key(amplitude.space.name), amplitude.name, parts, symbol_names(), source_key(__name__))
     step = f"reading the matrices of {amplitude.name}"
@@ -55,6 +59,14 @@ class _Slots:
         return self._known[factors]
 
 
+def _whole_numbers(values: list[Fraction]) -> tuple[Fraction, Sequence[Fraction | int]]:
+    """A common factor, and what it leaves of each value."""
+    common = math.lcm(*(value.denominator for value in values))
+    if common > _LARGEST_DENOMINATOR:
+        return Fraction(1), values
+    return Fraction(1, common), [value.numerator * (common // value.denominator) for value in values]
+
+
 @rare_garbage_collection()
 def _build(data: AmplitudeData, amplitude: GeneratingAmplitude, parts: int) -> Arrays:
     monomials, slots = data.monomials(amplitude.space.name), _Slots()
@@ -65,22 +77,31 @@ def _build(data: AmplitudeData, amplitude: GeneratingAmplitude, parts: int) -> A
 
     first_sums: list[int] = []
     sums: list[tuple[int, int]] = []
-    entries: list[tuple[int, int, Fraction]] = []  # slot, sign, coefficient
+    entries: list[tuple[int, Fraction | int]] = []  # slot, coefficient
+    scales: list[Fraction] = []
+    sizes: list[float] = []
     for order in ORDERS:
-        even_and_odd: list[dict[int, list[tuple[int, int, Fraction]]]] = [defaultdict(list), defaultdict(list)]
+        even_and_odd: list[dict[int, list[tuple[int, Fraction]]]] = [defaultdict(list), defaultdict(list)]
         for row, column, value in data.matrix(amplitude.name, *order).entries():
-            even_and_odd[is_odd[column]][row].append((slot_of(column), signs[column], value))
+            even_and_odd[is_odd[column]][row].append((column, value))
         for rows in even_and_odd:
             first_sums.append(len(sums))
             for row, of_row in rows.items():
+                scale, numbers = _whole_numbers([value for _, value in of_row])
                 sums.append((row, len(entries)))
-                entries += of_row + [(0, 1, Fraction(0))] * (-len(of_row) % STRIDE)
+                scales.append(scale)
+                sizes.append(float(sum(map(abs, numbers))))
+                for (column, _), number in zip(of_row, numbers, strict=True):
+                    entries.append((slot_of(column), signs[column] * number))
+                entries += [(0, 0)] * (-len(of_row) % STRIDE)
 
-    entry_slots, entry_signs, values = zip(*entries, strict=True)
+    entry_slots, coefficients = zip(*entries, strict=True)
     return {
         "products": np.array(slots.products, np.int32).reshape(-1, 2),
         "first_sums": np.array([*first_sums, len(sums)], np.int32),
         "sums": np.array([*sums, (0, len(entries))], np.int32),
+        "scales": expansions(scales, parts),
+        "sizes": np.array(sizes),
         "slots": np.array(entry_slots, np.int32),
-        "coefficients": expansions(values, parts) * np.array(entry_signs)[:, None],
+        "coefficients": expansions(coefficients, parts),
     }

@@ -23,7 +23,7 @@ Number = TypeVar("Number", "Real", "Complex")
 ROUNDING = {1: 2.0**-53, 2: 2.0**-104, 3: 2.0**-155, 4: 2.0**-206}  # of one operation, by the number of parts
 
 
-def expansion(value: Fraction, parts: int) -> list[float]:
+def expansion(value: Fraction | int, parts: int) -> list[float]:
     """Doubles that add up to the value."""
     numerator, denominator = value.numerator, value.denominator
     doubles = [numerator / denominator]
@@ -297,3 +297,33 @@ class Sum(Generic[Number]):
     @property
     def value(self) -> Number:
         return self._total.value.tidy()
+
+
+class CompensatedSum:
+    """A sum of products of doubles, with the error of about one rounding however deeply it cancels.
+
+    It rides on an offset above all its partial sums. So each addition changes it by an exactly known amount, and what
+    that lacks of the product is collected apart. That takes 4 operations for each product, and double-doubles take 10.
+    """
+
+    def __init__(self, zero: Complex, bound: Float) -> None:
+        """`bound` is at least the sum of the products' moduli. A loose one does no harm."""
+        self._offset = Float.of(4.0 * bound, zero.real.leading.width)
+        self._totals = [Variable(self._offset) for _ in range(2)]
+        self._rests = [Variable(zero.real.leading) for _ in range(2)]
+
+    def add_product(self, a: Complex, b: Real) -> None:
+        for total, rest, component in zip(self._totals, self._rests, (a.real, a.imag), strict=True):
+            left, right, before = component.leading, b.leading, total.value
+            total.value = fast_fma(left, right, before)
+            rest.value += fast_fma(left, right, before - total.value)
+
+    def joined(self, others: Iterable[CompensatedSum]) -> Complex:
+        """The value of this sum plus others, which have the same bound."""
+        sums = [self, *others]
+        components = []
+        for index in range(2):
+            total, *totals = (each._totals[index].value - self._offset for each in sums)
+            rest, *rests = (each._rests[index].value for each in sums)
+            components.append(Real((sum(totals, total) + sum(rests, rest),)))
+        return Complex(*components)

@@ -95,7 +95,7 @@ class Complexes(_Numbers):
         return Complex.of(0.0, parts=self.parts, width=self.width)
 
 
-def expansions(values: Iterable[Fraction], parts: int) -> NDArray[np.float64]:
+def expansions(values: Iterable[Fraction | int], parts: int) -> NDArray[np.float64]:
     """[value, part]: exact numbers, as `Reals` hold them."""
     return np.array([expansion(value, parts) for value in values]).reshape(-1, parts)
 

@@ -14,8 +14,7 @@ from pyvjj.pentagons import segment
 from pyvjj.pentagons.letters import roots_at
 from pyvjj.pentagons.segment import NARROW, Work
 from pyvjj.pentagons.steps import FORECAST, next_step, segment_end
-from pyvjj.pentagons.system import MAX_WEIGHT
-from pyvjj.pentagons.system import BASE_DIGITS
+from pyvjj.pentagons.system import BASE_DIGITS, MAX_WEIGHT
 from pyvjj.pentagons.tables import FUNCTIONS, ROOTS, Tables
 from pyvjj.support.native.control import Variable, as_long_as, loop, subroutine, when
 from pyvjj.support.native.numbers import Complex, Real

@@ -22,7 +22,7 @@ class WrongAtEveryPrimeError(ReconstructionError):
 
 
 def verifying_primes(sampler: Sampler, *result: object) -> Iterator[int]:
-    """A generic one. A first attempt also takes a fixed one above all those of the fits, if the box has values there."""
+    """A generic one. A first attempt also takes a fixed one above those of the fits, if the box has values there."""
     if sampler.prime == DEFAULT_PRIME and _has_values(sampler, VERIFYING_PRIME):
         yield VERIFYING_PRIME
     yield next(generic_primes("verification", sampler.prime, *result))

@@ -1,6 +1,7 @@
 """Run every benchmark, each in a fresh process and on one core unless it measures two.
 
-Each has longer runs behind its own options: `python -m benchmarks.NAME --help`.
+Each has longer runs behind its own options: `python -m benchmarks.NAME --help`. `madgraph` needs programs from
+conda-forge, and so is run by itself.
 """
 
 import argparse
@@ -14,8 +15,14 @@ TIMED = (
     "evaluator",
     "pentagons",
     "hard_functions",
+    "first_run",
+    "library",
+    "amplitudes",
+    "accuracy",
     "geometry",
     "interactive",
+    "algebra",
+    "proofs",
     "solver",
     "partial_fractions",
     "basis_change",

@@ -18,8 +18,8 @@ from pyvjj.generating_set import ORDERS, SPACES
 from pyvjj.interactive.bases import reconstruct_space
 from pyvjj.reconstruction.sampling.coefficient_boxes import Label, RemainderCoefficients, amplitudes_of
 from pyvjj.reconstruction.spaces.result import SpaceReconstruction, matrix_lines, write_folder
+from pyvjj.reconstruction.workflow.driver import DEFAULT_EFFORT
 
-EFFORT = {"gluons_mhv": 12, "gluons_nmhv": 3, "quarks_nmhv": 12}
 HEADER = [
     f"{FORMAT}, version {VERSION}",
     "Amplitudes of De Laurentis, Ita, Page and Sotnikov (arXiv:2503.10595), and of Abreu et al. (arXiv:2110.07541).",
@@ -68,7 +68,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("spaces", nargs="*", default=[space.name for space in SPACES])
     parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--effort", type=int, help="rounds of shortening; by default those of the shipped files")
+    parser.add_argument("--effort", type=int, default=DEFAULT_EFFORT, help="rounds of shortening")
     parser.add_argument("--data", type=Path, help="the folder of the published files")
     parser.add_argument("--out", type=Path, default=FOLDER)
     parser.add_argument("--checkpoints", type=Path, default=Path("build/derivation"))
@@ -80,7 +80,7 @@ def main() -> None:
         box, monomials = coefficient_box(PublishedData(options.data), name)
         space = reconstruct_space(
             box,
-            effort=EFFORT[name] if options.effort is None else options.effort,
+            effort=options.effort,
             jobs=options.jobs,
             checkpoint=options.checkpoints / name,
             progress=lambda line: print(line, file=sys.stderr),

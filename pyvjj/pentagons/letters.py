@@ -72,7 +72,7 @@ def roots_at(variables: list[Complex]) -> list[Complex]:
     return [evaluate(system().radicands[name]).value.sqrt() for name in ROOT_NAMES]
 
 
-class Alphabet:
+class Letters:
     """The letters at one place of a path, from the variables, their dlogs, and the roots on the path's own branch.
 
     `fragility` is the largest dlog(P ± r) so far. Where that is large, P ± r has lost digits, and its singularity no

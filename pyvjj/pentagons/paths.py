@@ -36,7 +36,7 @@ class _Stretch(NamedTuple):
 
     error: Float  # of the quadrature, in a probe
     slope: Float  # of the top weight's probe
-    fragility: Float  # see `Alphabet`
+    fragility: Float  # see `Letters`
 
 
 def _logarithm(variable: Complex) -> tuple[Float, Float]:

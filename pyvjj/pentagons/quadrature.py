@@ -9,7 +9,7 @@ from pyvjj.support.flint_precision import working_bits
 
 
 @dataclass(frozen=True)
-class Rule:
+class ExactRule:
     """Each matrix acts from the right on a row of an integrand's values at the nodes."""
 
     nodes: list[arb]
@@ -18,7 +18,7 @@ class Rule:
 
 
 @functools.cache
-def gauss_rule(size: int, bits: int) -> Rule:
+def gauss_rule(size: int, bits: int) -> ExactRule:
     with working_bits(bits + 2 * size):  # the recurrence widens the balls
         roots, weights = zip(*(arb.legendre_p_root(size, size - 1 - k, weight=True) for k in range(size)), strict=True)
         ends = [*roots, arb(1)]
@@ -33,4 +33,4 @@ def gauss_rule(size: int, bits: int) -> Rule:
         integrals = arb_mat(coefficients) * arb_mat(primitives)
     with working_bits(bits):
         tail = arb_mat([row[-2:] for row in coefficients])
-        return Rule([((x + 1) / 2).mid() for x in roots], integrals, tail)
+        return ExactRule([((x + 1) / 2).mid() for x in roots], integrals, tail)

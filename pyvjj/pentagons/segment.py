@@ -12,7 +12,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from pyvjj.pentagons.letters import Alphabet, roots_at
+from pyvjj.pentagons.letters import Letters, roots_at
 from pyvjj.pentagons.system import MAX_WEIGHT, ROOT_NAMES, system
 from pyvjj.pentagons.tables import COLLOCATION, FUNCTIONS, ROOTS, TOP_STRIDE, Tables
 from pyvjj.support.native.control import Variable, as_long_as, loop, subroutine
@@ -117,7 +117,7 @@ def set_letters(tables: Tables, work: Work, start: Float, step: Float) -> Float:
     for strip in work.strips(NARROW):
         state = work.at_nodes.lanes(*strip)
         speed = _parameter(tables, start, step, strip) * (2.0 * step)
-        alphabet = Alphabet(
+        alphabet = Letters(
             variables=[state[variable] for variable in range(ROOTS)],
             rates=[work.directions[variable] * speed for variable in range(ROOTS)],
             roots=[state[root] for root in range(ROOTS, FUNCTIONS)],

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -12,9 +13,9 @@ from pyvjj.amplitudes.evaluation.precisions import to_balls, to_parts
 from pyvjj.support.flint_precision import working_bits
 from pyvjj.support.native.control import Variable, as_long_as, cases, loop, subroutine, when
 from pyvjj.support.native.kernel import Call, Kernel
-from pyvjj.support.native.numbers import ROUNDING
-from pyvjj.support.native.storage import Complexes, pack, unpack
-from pyvjj.support.native.values import Floats, Int, Ints
+from pyvjj.support.native.numbers import ROUNDING, CompensatedSum, Sum
+from pyvjj.support.native.storage import Complexes, Reals, pack, unpack
+from pyvjj.support.native.values import Float, Floats, Int, Ints
 from pyvjj.support.preparation import announcing
 
 FORMULAS = (
@@ -46,6 +47,27 @@ def test_the_arithmetic_has_all_its_digits(parts):
         expected = np.array([[formula(x, y) for formula in FORMULAS] for x, y in zip(a, b, strict=True)])
         misses = abs(found - expected).astype(float) / np.maximum(abs(expected).astype(float), 0.1)
     assert 0 < misses.max() < 30 * ROUNDING[parts]
+
+
+def add_products(count, numbers, factors, bound, results):
+    plain, halves = Sum(numbers.zero()), [CompensatedSum(numbers.zero(), bound) for _ in range(2)]
+    for first in loop(0, count, 2):
+        for place, half in enumerate(halves):
+            half.add_product(numbers[first + place], factors[first + place])
+            plain.add_product(numbers[first + place], factors[first + place])
+    results[0], results[1] = plain.value, halves[0].joined(halves[1:])
+
+
+@pytest.mark.parametrize("looseness", [1, 1e4])
+def test_a_compensated_sum_keeps_its_digits_where_a_plain_one_loses_them(looseness):
+    random = np.random.default_rng(0)
+    numbers, factors = random.normal(size=200) * (1 - 2j), random.integers(1, 10**6, 200).astype(float)
+    numbers[-1] -= (1 - 1e-8) * (numbers @ factors) / factors[-1]
+    exact = sum(Fraction(number) * int(factor) for number, factor in zip(numbers.real, factors, strict=True))
+    results, bound = Complexes.zeros(2, 1), Float(looseness * abs(numbers) @ factors)
+    Kernel(add_products)(Int(200), Complexes.of_doubles(numbers), Reals.of(factors[:, None]), bound, results)
+    plain, compensated = abs(unpack(results.array[..., 0])[0] / (float(exact) * (1 - 2j)) - 1)
+    assert compensated < 1e-14 and plain > 1e-10
 
 
 @subroutine

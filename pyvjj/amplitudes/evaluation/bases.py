@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from pyvjj.amplitudes.evaluation.lifting import COMPONENTS, COUNT, Frame
+from pyvjj.amplitudes.evaluation.monomial_factors import LegOrder
 from pyvjj.amplitudes.evaluation.replicas import REPLICAS
-from pyvjj.amplitudes.evaluation.symbols import LegOrder
 from pyvjj.engine.kernels import CompiledTape, interpret
 from pyvjj.engine.tape import Tape
 from pyvjj.support.native.control import loop

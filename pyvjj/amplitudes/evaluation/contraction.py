@@ -15,8 +15,8 @@ import numpy as np
 from pyvjj.amplitudes.evaluation.bases import Bases
 from pyvjj.amplitudes.evaluation.contraction_tables import STRIDE, contraction_table
 from pyvjj.amplitudes.evaluation.lifting import COUNT, Frame
+from pyvjj.amplitudes.evaluation.monomial_factors import Symbols, symbol_names
 from pyvjj.amplitudes.evaluation.replicas import REPLICAS, as_deviations
-from pyvjj.amplitudes.evaluation.symbols import Symbols, symbol_names
 from pyvjj.amplitudes.process.partial_amplitudes import Partial
 from pyvjj.ancillary.amplitude_data import AmplitudeData
 from pyvjj.generating_set import LEGS, MASS_DIMENSION, ORDERS, GeneratingAmplitude

@@ -14,7 +14,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from pyvjj.amplitudes.evaluation.symbols import symbol_names
+from pyvjj.amplitudes.evaluation.monomial_factors import symbol_names
 from pyvjj.ancillary.amplitude_data import AmplitudeData
 from pyvjj.generating_set import ORDERS, GeneratingAmplitude
 from pyvjj.pentagons.system import check_monomial
@@ -35,7 +35,7 @@ def contraction_table(data: AmplitudeData, amplitude: GeneratingAmplitude, parts
     | first_sums | the first sum of each order's even part, and of its odd part |
     | sums | the row of the basis, and the first entry |
     | scales, sizes | of each sum: its factor, and the sum of the moduli of its coefficients |
-    | slots, coefficients | the entries. The coefficients are whole numbers, so doubles hold nearly all exactly |
+    | slots, coefficients | the entries. The coefficients are whole numbers, which doubles hold exactly |
     """
     key = content_key(data.key(amplitude.space.name), amplitude.name, parts, symbol_names(), source_key(__name__))
     step = f"reading the matrices of {amplitude.name}"
@@ -67,6 +67,14 @@ def _whole_numbers(values: list[Fraction]) -> tuple[Fraction, Sequence[Fraction 
     return Fraction(1, common), [value.numerator * (common // value.denominator) for value in values]
 
 
+def _pieces(number: Fraction | int, parts: int) -> list[Fraction | int]:
+    """One that a double cannot hold makes two entries. The replicas would all share its rounding, and so miss it."""
+    if parts > 1 or float(number) == number:
+        return [number]
+    leading = Fraction(float(number))
+    return [leading, number - leading]
+
+
 @rare_garbage_collection()
 def _build(data: AmplitudeData, amplitude: GeneratingAmplitude, parts: int) -> Arrays:
     monomials, slots = data.monomials(amplitude.space.name), _Slots()
@@ -88,12 +96,15 @@ def _build(data: AmplitudeData, amplitude: GeneratingAmplitude, parts: int) -> A
             first_sums.append(len(sums))
             for row, of_row in rows.items():
                 scale, numbers = _whole_numbers([value for _, value in of_row])
+                of_sum = [
+                    (slot_of(column), signs[column] * piece)
+                    for (column, _), number in zip(of_row, numbers, strict=True)
+                    for piece in _pieces(number, parts)
+                ]
                 sums.append((row, len(entries)))
                 scales.append(scale)
                 sizes.append(float(sum(map(abs, numbers))))
-                for (column, _), number in zip(of_row, numbers, strict=True):
-                    entries.append((slot_of(column), signs[column] * number))
-                entries += [(0, 0)] * (-len(of_row) % STRIDE)
+                entries += of_sum + [(0, 0)] * (-len(of_sum) % STRIDE)
 
     entry_slots, coefficients = zip(*entries, strict=True)
     return {

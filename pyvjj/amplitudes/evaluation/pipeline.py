@@ -2,7 +2,7 @@
 
 1. `lifting` takes the point to more digits, and to several frames.
 2. `bases` evaluates the rational functions, once for each order of the six legs.
-3. `symbols` integrates the pentagon functions, once for each colour order.
+3. `monomial_factors` integrates the pentagon functions, once for each colour order.
 4. `contraction` multiplies basis, matrix and monomials, as in eq. (5.1).
 
 Each stage is a compiled kernel, and a pipeline chains them, so a point passes all of them in one call. The lanes hold
@@ -22,9 +22,9 @@ from pyvjj.amplitudes.evaluation import lifting
 from pyvjj.amplitudes.evaluation.bases import Bases
 from pyvjj.amplitudes.evaluation.contraction import Results, contraction_call, product_count
 from pyvjj.amplitudes.evaluation.frames import Complexes, Kinematics, Numbers, RealPoints, Reals
+from pyvjj.amplitudes.evaluation.monomial_factors import LegOrder, Symbols, symbol_calls
 from pyvjj.amplitudes.evaluation.precisions import Precision, relative_radius, to_balls, to_parts
 from pyvjj.amplitudes.evaluation.replicas import REPLICAS, likely_errors
-from pyvjj.amplitudes.evaluation.symbols import LegOrder, Symbols, symbol_calls
 from pyvjj.amplitudes.process.partial_amplitudes import Partial
 from pyvjj.ancillary.amplitude_data import AmplitudeData
 from pyvjj.generating_set import ORDERS, GeneratingAmplitude, Space

@@ -67,7 +67,7 @@ class Remainders:
 
 
 @dataclass(frozen=True)
-class Request:
+class RemainderRequest:
     """Which remainders are wanted, and to how many digits: None stands for doubles."""
 
     digits: int | None = None
@@ -101,7 +101,9 @@ def remainders(
     >>> print(f"{result.values['quarkspm'][1, 1].real:.6f}")  # (2/3) log|s23/μ²| - 10/9
     -1.111111
     """
-    request = Request(digits, over_tree, check_polarisation(polarisation), Scheme.checked(subtraction, scale_factors))
+    request = RemainderRequest(
+        digits, over_tree, check_polarisation(polarisation), Scheme.checked(subtraction, scale_factors)
+    )
     if not isinstance(momenta, Points):
         points, is_single = points_of(momenta, digits)
     elif digits is not None and isinstance(momenta.field, Doubles):
@@ -123,7 +125,7 @@ def remainders(
 
 
 def evaluate_remainders(
-    data: AmplitudeData, points: Points, mu: Scale, request: Request, *, is_single: bool
+    data: AmplitudeData, points: Points, mu: Scale, request: RemainderRequest, *, is_single: bool
 ) -> tuple[Numbers, Reals]:
     """The values and their errors, each [scale, point, amplitude, order], with a warning for what falls short."""
     check_points(points)
@@ -155,7 +157,9 @@ def evaluate_remainders(
     return values, errors
 
 
-def _in_doubles(data: AmplitudeData, points: Points, mu_squared: Numbers, request: Request) -> tuple[Numbers, Reals]:
+def _in_doubles(
+    data: AmplitudeData, points: Points, mu_squared: Numbers, request: RemainderRequest
+) -> tuple[Numbers, Reals]:
     """Each replica takes the same last steps as the value."""
     total: Numbers = 0
     deviations: Numbers = 0
@@ -172,7 +176,7 @@ def _in_doubles(data: AmplitudeData, points: Points, mu_squared: Numbers, reques
 
 
 def _in_balls(
-    data: AmplitudeData, point: Points, mu_squared: Numbers, request: Request, precision: Precision
+    data: AmplitudeData, point: Points, mu_squared: Numbers, request: RemainderRequest, precision: Precision
 ) -> tuple[Numbers, Reals]:
     """The pentagon functions' digits are raised until the result has enough, or they have no more."""
     terms = _polarised_terms(point, mu_squared, request)
@@ -188,13 +192,13 @@ def _in_balls(
         precision = for_balls(min(places, BASE_DIGITS))
 
 
-def _polarised_terms(points: Points, mu_squared: Numbers, request: Request) -> list[tuple[float, Kinematics]]:
+def _polarised_terms(points: Points, mu_squared: Numbers, request: RemainderRequest) -> list[tuple[float, Kinematics]]:
     """The points at which the remainders are evaluated, each with its weight in their sum."""
     mixings = POLARISATIONS[request.polarisation]
     return [(mixing.weight, kinematics_of(mixing.mixed(points.spinors), mu_squared)) for mixing in mixings]
 
 
-def _as_requested(values: Numbers, points: Points, mu_squared: Numbers, request: Request) -> Numbers:
+def _as_requested(values: Numbers, points: Points, mu_squared: Numbers, request: RemainderRequest) -> Numbers:
     """From the paper's remainders [point, amplitude, order] to [scale, point, amplitude, order]."""
     scheme = request.scheme
     log_ratios = [0, *(2 * _logarithm_like(values, factor) for factor in scheme.scale_factors)]
@@ -211,7 +215,7 @@ def _as_requested(values: Numbers, points: Points, mu_squared: Numbers, request:
     return result
 
 
-def _sizes(values: Numbers, request: Request) -> Reals:
+def _sizes(values: Numbers, request: RemainderRequest) -> Reals:
     """What an error is measured against. In MS-bar some orders vanish identically, so there it is at least the tree."""
     sizes: Reals = np.abs(values.astype(complex))
     if any(changes_remainders(amplitude.partons, request.scheme.subtraction) for amplitude in AMPLITUDES):

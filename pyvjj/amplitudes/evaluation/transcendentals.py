@@ -14,9 +14,9 @@ from pyvjj.amplitudes.evaluation.given_points import (
     scales_squared,
     variable_faults,
 )
+from pyvjj.amplitudes.evaluation.monomial_factors import Symbols, symbol_calls, symbol_names
 from pyvjj.amplitudes.evaluation.pipeline import Evaluated, machine_of
 from pyvjj.amplitudes.evaluation.precisions import IN_DOUBLES, Precision, for_balls
-from pyvjj.amplitudes.evaluation.symbols import Symbols, symbol_calls, symbol_names
 from pyvjj.errors import InputError, SingularPointError
 from pyvjj.generating_set import PARTON_LEGS
 from pyvjj.kinematics.fields import Balls

@@ -85,25 +85,25 @@ def ckm_entry(parameters: Parameters, antiquark: int, quark: int) -> complex:
     return value if quark == up else value.conjugate()
 
 
-class Coupling(NamedTuple):
+class Vertex(NamedTuple):
     """The electroweak factor of an emission, in units of e²: `photon` + `boson` times P_V(s56)."""
 
     photon: float
     boson: complex
 
 
-def charged_current(parameters: Parameters, antiquark: int, quark: int) -> Coupling:
+def charged_current(parameters: Parameters, antiquark: int, quark: int) -> Vertex:
     """V v_W² P_W, for a left-handed quark line and a left-handed lepton line: eqs. (2.11) and (2.15)."""
-    return Coupling(0.0, ckm_entry(parameters, antiquark, quark) / (2 * sin_squared_weinberg(parameters)))
+    return Vertex(0.0, ckm_entry(parameters, antiquark, quark) / (2 * sin_squared_weinberg(parameters)))
 
 
 def neutral_current(
     parameters: Parameters, quark: int, quark_helicity: int, lepton: int, lepton_helicity: int
-) -> Coupling:
+) -> Vertex:
     """Q_l Q_q + v_l v_q P_Z, the photon and the Z between a quark line and a lepton line: eqs. (2.12) and (2.13)."""
     photon = charge_in_thirds(quark) * charge_in_thirds(lepton) / 9
     boson = _z_coupling(parameters, quark, quark_helicity) * _z_coupling(parameters, lepton, lepton_helicity)
-    return Coupling(photon, boson)
+    return Vertex(photon, boson)
 
 
 def boson_pole(is_charged_current: bool, parameters: Parameters) -> complex:

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from pyvjj.amplitudes.process.channels import Channel, Line, charge_in_thirds
 from pyvjj.amplitudes.process.couplings import (
-    Coupling,
     Parameters,
+    Vertex,
     boson_pole,
     charged_current,
     neutral_current,
@@ -120,7 +120,7 @@ def _signs(helicities: Sequence[int]) -> str:
     return "".join("+" if helicity > 0 else "-" for helicity in helicities)
 
 
-def coupling_terms(channel: Channel, emission: Emission, parameters: Parameters) -> Coupling:
+def coupling_terms(channel: Channel, emission: Emission, parameters: Parameters) -> Vertex:
     """The constants in the electroweak factor of an emission: eqs. (2.11) to (2.13)."""
     antiquark, quark = (channel.outgoing[leg] for leg in emission.line)
     if channel.is_charged_current:

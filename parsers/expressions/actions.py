@@ -22,11 +22,19 @@ from pyvjj.parsers.input.text import quote
 from pyvjj.support.limits import MAX_NUMBER_DIGITS, MAX_TEXT_BYTES
 from pyvjj.symbolic import functions
 from pyvjj.symbolic.atoms import Tree
+from pyvjj.symbolic.brackets import to_brackets
 from pyvjj.symbolic.fold import factors_of, rational_tree
 from pyvjj.symbolic.legs import Legs
 from pyvjj.symbolic.symbols import MASS
 
-_EQUATION_NUMBER = re.compile(EQUATION_NUMBER)
+_LONE_NUMBER = re.compile(rf"[{{\s]*+{EQUATION_NUMBER}|[{{⦃]\s*+[0-9]++\s*+[}}⦄]")
+_LABEL_WITH_LETTER = re.compile(r"(?:[pk](?<![^\W\d].)\}?_?\{?|[ij](?<=[(,].)(?=[0-9]++[,)]))(?P<number>[0-9]++)")
+_SEARCHED_IN_DEFINITION = 10_000  # characters
+_CONSTANTS_OF_MCFM = {
+    "im": symengine.I,
+    "half": symengine.Rational(1, 2),
+    **{name: symengine.Integer(value) for value, name in enumerate(("one", "two", "three", "four"), 1)},
+}
 _NUMBER_AT_END = re.compile(r"(?<![\w^.])[0-9][0-9.]*+\s*+$")
 
 
@@ -55,6 +63,8 @@ class Actions:
         self.names = Names([*symbols, *masses], is_tex=stripped.is_tex, is_mathematica=stripped.is_mathematica)
         if both := self.names.symbols & set(legs.names):
             raise InputError(f"{min(both)} names both a leg and a free symbol")
+        if stripped.is_fortran:
+            self.names.suggest(_CONSTANTS_OF_MCFM)
         self.atoms = atoms_for(legs, self._bold)
         self._check_twelve()
         # Names and symmetry lines repeat text. The limit on its length holds with the repeats written out.
@@ -185,14 +195,16 @@ class Actions:
             if self.text[step.position].isdigit() and _NUMBER_AT_END.search(before):
                 raise InputError("are these two numbers one, or a product? Join them, or put * between them")
             return
-        if _EQUATION_NUMBER.match(self.text, step.position):
+        if _LONE_NUMBER.match(self.text, step.position):
             raise InputError(
                 "is this number a factor, or an argument or the number of the equation? For a factor, write *"
             )
         if last.operator == "/":
-            # 1/2 s is s/2, as in the published files. But 1/2π is 1/(2π) to most readers.
+            # 1/2 s is s/2, as in the published files. But 1/2π is 1/(2π) to most readers, and so with a root.
             is_number = factors[-2].is_Number and last.factor.is_Number
-            if not is_number or (self.text[step.position] == "π" and before[-1].isdigit()):
+            typed_at = self.page.original_position(step.position)
+            touches_number = self.page.original[typed_at - 1].isdigit() and not self.stripped.is_coefficient_file
+            if not is_number or (touches_number and self.text.startswith(("π", "sqrt", "√"), step.position)):
                 raise InputError("is this factor above or below the '/'? Use parentheses")
 
     def exchange(self, line: re.Match[str]) -> Rule:
@@ -227,6 +239,8 @@ class Actions:
         is_only_number = re.compile(rf"{EQUATION_NUMBER}\s*+(?:[,;]|\Z)").match(self.text, position)
         if is_only_number and self._statements and not self.stripped.is_coefficient_file:
             raise InputError("is this the number of the equation, or an expression? Remove it, or its parentheses")
+        if re.compile(rf"{EQUATION_NUMBER}(?:\t| {{3}})\s*+[^-+*/^·;,]").match(self.text, position):
+            raise InputError("is this number a factor, or the number of the equation? Remove it, or write *")
         before = self.text[max(0, position - 40) : position]
         if before.endswith(",") and self.text[position].isdigit() and _NUMBER_AT_END.search(before[:-1]):
             raise InputError("is this comma inside a number, or between two expressions? Remove it, or write ';'")
@@ -246,10 +260,11 @@ class Actions:
         if is_label(text, self.atoms) and not (self._is_after_equals and text in self.names):
             self._left_sides.append(LeftSide(text, position, True))
             if "_" in text and not self.stripped.is_tex:
-                self.atoms = atoms_for(legs_of_definition(text, self._legs, self.names.symbols), self._bold)
+                body = self.text[found.end() : found.end() + _SEARCHED_IN_DEFINITION].partition(";")[0]
+                self.atoms = atoms_for(legs_of_definition(text, body, self._legs, self.names.symbols), self._bold)
         elif self._is_after_equals or not is_atom(text, self.atoms):
             return None
-        elif self.stripped.is_tex and not self.open_indices:
+        elif (self.stripped.is_tex or self.stripped.is_fortran) and not self.open_indices:
             self._left_sides.append(LeftSide(text, position, False))
         else:
             raise InputError(f"{text} has a meaning of its own, and cannot be assigned to")
@@ -264,6 +279,7 @@ class Actions:
             )
 
     def end_statement(self, trees: Sequence[Tree], start: int, end: int, is_list: bool) -> list[Tree]:
+        self._check_letters(start, end)
         if self._has_roots:
             trees = list(map(functions.with_roots_reduced, trees))
         if self._has_i0 and any(calls.INFINITESIMAL in tree.free_symbols for tree in trees):
@@ -273,6 +289,29 @@ class Actions:
                 if left.is_name:
                     length = end - start + self._repeated - self._repeated_before
                     self.names.assign(left.text, None if is_list else Meaning(trees[-1], length))
+                elif self.stripped.is_fortran:
+                    self._check_restated(left.text, trees)
                 elif trees[-1:] == [0]:
                     raise InputError(f"is {left.text} meant, or the 0 that it equals? Write that one")
         return list(trees)
+
+    def _check_restated(self, atom: str, trees: Sequence[Tree]) -> None:
+        """A program defines s12 = s(1,2) for itself. Later lines keep our meaning, so the two must be one."""
+        is_short = len(trees) == 1 and len(str(trees[0])) < 200 and "**" not in str(trees[0])
+        if not is_short or (to_brackets(self.atoms.read(atom)) - to_brackets(trees[0])).expand() != 0:
+            raise InputError(f"{atom} has a meaning of its own, and cannot be assigned another")
+
+    def _check_letters(self, start: int, end: int) -> None:
+        """p_1 is leg 1, and so is k_1. But a formula with both letters may mean two sets of momenta."""
+        if self.stripped.is_coefficient_file or self.atoms.has_names:
+            return
+        letters: dict[str, str] = {}  # of each number
+        for label in _LABEL_WITH_LETTER.finditer(self.text, start, end):
+            letter, number = label[0][0], label["number"]
+            is_declared = self.names.match(self.text, label.start())[1] is not None
+            if not is_declared and letters.setdefault(number, letter) != letter:
+                cause = f"are {letters[number]}{number} and {letter}{number} one leg, or two? Name the legs with legs="
+                raise self.page.error(cause, label.start())
+        if len(used := sorted(set(letters.values()))) > 1:
+            cause = f"{used[0]}1 and {used[1]}1 are both taken for leg 1, and so on. If they are not, give legs="
+            warnings.warn(str(self.page.error(cause, start)), PyvjjWarning, stacklevel=1)

@@ -11,9 +11,10 @@ from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.fold import base_and_exponent, factors_of
 from pyvjj.symbolic.symbols import is_free
 
-HEAD = r"(?:ln|[lL]og|[sS]qrt|√|[cz]?d?(?:log|sqrt)|Li\s*+_?\s*+(?:2|\{\s*+2\s*+\})(?![0-9])|Li₂|dilog)(?![a-zA-Z_])"
+HEAD = r"(?:ln|[lL]og|[sS]qrt|√|[cz]?d?(?:log|sqrt)|Li\s*+_?\s*+(?:2|\{\s*+2\s*+\})(?![0-9])|dilog)(?![a-zA-Z_])"
 POLYLOG = r"[pP]oly[lL]og\s*+([(\[])\s*+2\s*+,"
 I0 = r"[iI]\s*+0(?![0-9.])(?:\s*+\^\s*+(?:\+|\{\s*+\+\s*+\}))?"
+I_EPSILON = r"[iI]\s*+ε(?=\s*+[)}\]⦄])"  # the same, unless ε is declared
 # Stands for i0 until the function around it takes it up.
 INFINITESIMAL = symengine.Symbol("i0 outside a function")
 

@@ -10,8 +10,11 @@ from pyvjj.parsers.expressions.edits import Edit, EditedText
 from pyvjj.parsers.expressions.line_ends import BOUNDARY, GAP, SOURCE_LINE
 
 _ENVIRONMENTS = (
-    "equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|math|dmath|aligned|alignedat|gathered|split|my"
+    "equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|math|dmath"
+    "|aligned|alignedat|gathered|multlined|split|my"
 )
+# With an equals sign in it, an array lines up equations. Without one it may be a matrix.
+_ARRAY = re.compile(r"\\(?:begin\{(array|IEEEeqnarray\*?)\}\s*+\{[^{}]*+\}(?=(?:(?!\\(?:end|begin)\b)[^=])*+=))")
 _DELIMITER = re.compile(
     rf"\\\\|\\\$|\\(begin|end)\s*+\{{({_ENVIRONMENTS})\*?\}}(?:(?<=at\}})\{{[0-9]+\}}|(?<=at\*\}})\{{[0-9]+\}}|\[[tbc]\])?"
     r"|\$\$?|\\\[(?![A-Z][a-z][A-Za-z]*\])|\\[\]()]"
@@ -22,7 +25,10 @@ _PREAMBLE = re.compile(r"\\documentclass.*?(?:\\begin\{document\}|\Z)", re.DOTAL
 _HIDDEN = re.compile(
     r"\\iffalse\b.*?(?:\\fi\b|\\else\b|\Z)|\\begin\{(comment|verbatim)\}.*?(?:\\end\{\1\}|\Z)", re.DOTALL
 )
-_LOOKS_LIKE_A_FORMULA = re.compile(r"[⟨=Δ]|<\s*[0-9]|\\(?:langle|[dt]?frac|Delta)|(?<![a-zA-Z])(?:s_?\{?[0-9]|tr_?5)")
+_LOOKS_LIKE_A_FORMULA = re.compile(
+    r"[⟨=Δ]|<\s*[0-9]|\\(?:langle|[dt]?frac|Delta|times|cdot\b)|(?<![a-zA-Z])(?:s_?\{?[0-9]|tr_?5|Sp[ab]{2}\[|z[ab]\()"
+    r"|\A[ \t]*+[+*/^]|[+/^][ \t]*+\Z"  # an operator beside a display
+)
 _WORD = re.compile("[a-zA-Z]{2}")
 
 
@@ -42,6 +48,7 @@ def only_formulas(page: EditedText) -> EditedText:
             raise page.error(cause, len(page.text))
         page = page.sub(_PREAMBLE, BOUNDARY)
     page = page.sub(_HIDDEN, " ")
+    page = page.edited(_arrays_as_aligned(page.text))
     displays = list(_displays(page))
     if not displays:
         return page.sub(r"\\(?:begin|end)\{document\}", BOUNDARY)
@@ -53,6 +60,16 @@ def only_formulas(page: EditedText) -> EditedText:
         edits += _inside(page.text, display)
         kept_from = display.closing.end()
     return page.edited(edits + _outside(page.text, kept_from, len(page.text), is_document))
+
+
+def _arrays_as_aligned(text: str) -> Iterator[Edit]:
+    position = 0
+    while opening := _ARRAY.search(text, position):
+        closing = re.compile(r"\\(?:begin|end)\{(?:array|IEEEeqnarray\*?)\}").search(text, opening.end())
+        if closing and closing[0] == rf"\end{{{opening[1]}}}":
+            yield *opening.span(), r"\begin{aligned}"
+            yield *closing.span(), r"\end{aligned}"
+        position = closing.start() if closing else len(text)
 
 
 def _displays(page: EditedText) -> Iterator[_Display]:
@@ -111,7 +128,12 @@ def _outside(text: str, start: int, end: int, is_document: bool) -> list[Edit]:
 
 def _inside(text: str, display: _Display) -> list[Edit]:
     """TeX takes no notice of the line ends inside a display."""
-    marks = [(display.opening, BOUNDARY), *((inner, GAP) for inner in display.inner), (display.closing, BOUNDARY)]
+    start = display.opening.start()
+    follows_number = display.opening[0] in _INLINE and re.search(
+        r"(?<![\w.])[0-9]+ *\Z", text[max(0, start - 40) : start]
+    )
+    opening = GAP if follows_number else BOUNDARY  # in 2 $x$, the number may be a factor
+    marks = [(display.opening, opening), *((inner, GAP) for inner in display.inner), (display.closing, BOUNDARY)]
     edits = [(*delimiter.span(), mark) for delimiter, mark in marks]
     line_ends = re.compile("\n").finditer(text, display.opening.end(), display.closing.start())
     return sorted(edits + [(*line_end.span(), SOURCE_LINE) for line_end in line_ends])

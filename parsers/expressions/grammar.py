@@ -159,8 +159,10 @@ class _Grammar:
 
         braces = self._between("{", "}")
         fraction = pp.Suppress(r"\frac") - braces - braces
+        i_epsilon = pp.Regex(calls.I_EPSILON).add_condition(lambda: "ε" not in self._do.names)
         choices = [
             self._on(pp.Regex(calls.I0), lambda *_: self._do.infinitesimal()),
+            self._on(i_epsilon, lambda *_: self._do.infinitesimal()),
             self._function(powered),
             _Found(leaf),
             self._between("(", ")"),

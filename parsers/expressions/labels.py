@@ -29,6 +29,7 @@ POLARISATION = (
 )
 _MOMENTUM_LETTER = r"(?:[pk]|\{\s*+[pk]\s*+\})"
 _SUM_LETTER = r"(?:[PK]|\{\s*+[PK]\s*+\})"
+_LISTED_SUM = rf"{_SUM_LETTER}\s*+_\s*+\{{[1-9](?:,\s*+[1-9])++\}}"  # P_{2,3}
 
 
 class _Token(NamedTuple):
@@ -73,7 +74,7 @@ class Labels:
         index = rf"\s*+_?\s*+(?:{DIGIT}++|\{{\s*+{DIGIT}++\s*+\}})"
         of_name = rf"{_MOMENTUM_LETTER}\s*+_\s*+(?:{self.name}|\{{\s*+(?:{self.name})\s*+\}})"
         # A momentum that cannot be taken for a number.
-        self.momentum = rf"(?:{of_name}|(?:{self.name})(?!_)|(?:{_MOMENTUM_LETTER}|{_SUM_LETTER}){index})"
+        self.momentum = rf"(?:{of_name}|(?:{self.name})(?!_)|(?:{_MOMENTUM_LETTER}|{_SUM_LETTER}){index}|{_LISTED_SUM})"
 
     def _with_bold(self, pattern: str, number: int) -> str:
         if number not in self._declared_massive:
@@ -122,6 +123,8 @@ class Labels:
         if "P" in text or "K" in text:
             if len(digits) == 1:
                 raise InputError(f"is {text} the momentum of leg {digits}, or a sum of legs? Write the legs out")
+            if "," in text and len(digits) == 2 and int(digits[1]) != int(digits[0]) + 1:
+                raise InputError(f"is {text} the sum of two legs, or of all from one to the other? Write the legs out")
         elif self.has_names and any(
             re.fullmatch(pattern, f"{letter}{n}") for pattern, _ in self._names for letter in "pk" for n in range(10)
         ):
@@ -164,6 +167,20 @@ class Labels:
         if any(len(vector.momentum) != 1 or vector.momentum[0] < 0 for vector in vectors) or "(" in text:
             raise InputError(f"expected labels of legs, but found {text.strip()[:20]!r}")
         return [vector.momentum[0] for vector in vectors]
+
+    def are_packed(self, subscript: str) -> bool:
+        """Whether the commas only group single digits, as in s_{12,34}. We print leg 12 last, as in s_{3,12}."""
+        if self.count >= 10 or not re.fullmatch(r"[1-9]++(?:,[1-9]++)++", subscript.replace(" ", "")):
+            return False
+        *earlier, last = map(int, subscript.replace(" ", "").split(","))
+        return max(earlier) >= MAX_LEGS or last > MAX_LEGS
+
+    def chain(self, text: str) -> list[Vector]:
+        """Two legs, with any vectors between them."""
+        vectors = self.vectors(text)
+        if len(vectors) < 2 or any(len(end.momentum) != 1 or end.momentum[0] < 0 for end in (vectors[0], vectors[-1])):
+            raise InputError("a chain starts and ends with one leg, as in ⟨1|2+3|4]")
+        return vectors
 
     def vector(self, text: str, *, digits_are_legs: bool = True) -> Vector:
         """One sum, such as 2+3 or p_1 - 2 p_4."""

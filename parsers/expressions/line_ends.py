@@ -68,7 +68,8 @@ class _LineEnds:
 
     def _is_repeated(self, last: str, following: str, gap: re.Match[str]) -> bool:
         """Many print an operator on both sides of a line break."""
-        if last == following == "-" and not self._is_mathematica:
+        starts_with_minus = re.compile(r"[{\s]*+-" if self._is_tex else "-").match(self._text, gap.end())
+        if last == "-" and starts_with_minus and not self._is_mathematica:
             cause = "is this minus the one before the line break again, or a second one? Keep one, or use parentheses"
             raise self._page.error(cause, gap.end())
         if not (self._is_tex and last and following):

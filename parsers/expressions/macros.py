@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from pyvjj.parsers.expressions.edits import Edit, EditedText
 from pyvjj.support.limits import MAX_MACRO_CALLS, MAX_NESTING, MAX_TEXT_BYTES
 
-DEFINERS = r"\\(?:(?:re)?newcommand|providecommand|DeclareMathOperator|DeclareRobustCommand|g?def|let)(?![a-zA-Z])"
+DEFINERS = (
+    r"\\(?:(?:(?:re)?new|provide)command|Declare(?:MathOperator|RobustCommand|PairedDelimiter)|g?def|let)(?![a-zA-Z])"
+)
 
 _COMMAND = re.compile(r"\\(?:([a-zA-Z]++)|.)", re.DOTALL)
 _DEFINER = re.compile(DEFINERS)
@@ -21,6 +23,7 @@ _BRACE = re.compile(r"\\.|[{}]", re.DOTALL)
 _TAKES_BRACES = re.compile(r"\\(?:[dtc]?(frac)|sqrt)(?![a-zA-Z])")
 _SPINOR_MACRO = re.compile(r"sp(?:[ab]{1,2})")
 _NEXT_SPINOR = re.compile(r"\s*+\.(?=\s*+[({0-9a-zA-Z\\])")
+_TWO_LABELS = re.compile(r"\{\s*+(?:\w|[pk]_\w)\s*+\}\{[^{}]*+\}")
 _SUM_BEFORE_DOT = re.compile(r"(?:\([^()]*+\)|\w(?:[-+]\w)++)(?=\.)")
 
 
@@ -30,6 +33,7 @@ class _Macro:
     delimiters: tuple[str, ...] = ()  # what follows each argument; nothing, for most
     prefix: str = ""  # what stands before the first
     default: str | None = None  # of a first argument that is optional
+    has_star: bool = False  # \name* is the same, in another size
 
 
 def _plain(count: int, body: str, *names: str) -> dict[str, _Macro]:
@@ -42,7 +46,8 @@ def _sandwich(left: str, right: str) -> _Macro:
 
 # A file's own definitions come before these.
 _COMMON = {
-    **_plain(1, "", "phantom", "hphantom", "vphantom", "label", "color", "vspace"),
+    **_plain(1, "", "phantom", "hphantom", "vphantom", "label", "color", "vspace", "eqn"),
+    **_plain(1, r"\begin{aligned}#1\end{aligned}", "eqalign"),
     **_plain(1, "{#1}", "smash", "boxed", "slashed", "ensuremath", "mathop", "lefteqn"),
     **_plain(2, "{#2}", "textcolor"),
     **_plain(1, r"\langle #1\rangle", "braket", "ab"),
@@ -134,7 +139,11 @@ class _Scanner:
         position = size = 0
         while command := _COMMAND.search(self._text, position):
             name, position = command[1] or "", command.end()
-            if name in self._macros:
+            if self._is_pair_of_spinors(name, position):
+                first, position = self._argument(position, command)
+                second, position = self._argument(position, command)
+                expansion = _COMMON[name].body.replace("#1", f"{first}|{second}")
+            elif name in self._macros:
                 expansion, position = self._call(self._macros[name], command)
             elif _SPINOR_MACRO.fullmatch(name):
                 expansion, position = self._spinor_product(command)
@@ -147,6 +156,11 @@ class _Scanner:
                 raise self._too_long(command)
             edits.append((command.start(), position, _closed(expansion)))
         return edits
+
+    def _is_pair_of_spinors(self, name: str, position: int) -> bool:
+        r"""Unless the text defines it, \braket{1}{2} is \braket{12}."""
+        is_common = name in ("braket", "ab", "sqb") and self._macros[name] is _COMMON[name]
+        return is_common and bool(_TWO_LABELS.match(self._text, position))
 
     def _too_long(self, command: re.Match[str]) -> Exception:
         cause = f"with its macros written out, the text is past the limit of {MAX_TEXT_BYTES // 2**20} MiB"
@@ -168,6 +182,10 @@ class _Scanner:
             body, end = self._argument(parameters.end(), command)
             prefix, *delimiters = (part.strip() for part in re.split("#[1-9]", parameters[0]))
             macro = _Macro(body, tuple(delimiters), prefix)
+        elif kind == "DeclarePairedDelimiter":
+            left, end = self._argument(defined.end(), command)
+            right, end = self._argument(end, command)
+            macro = _Macro(f"{left} #1{right}", ("",), has_star=True)
         else:
             options = _COUNT_AND_DEFAULT.match(self._text, defined.end())
             assert options is not None
@@ -181,7 +199,7 @@ class _Scanner:
 
     def _call(self, macro: _Macro, command: re.Match[str]) -> tuple[str, int]:
         arguments: list[str] = []
-        position = command.end()
+        position = command.end() + (macro.has_star and self._text.startswith("*", command.end()))
         if macro.prefix:
             before, position = self._up_to(macro.prefix, position, command)
             if before:

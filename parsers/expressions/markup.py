@@ -9,18 +9,23 @@ from dataclasses import dataclass
 
 from pyvjj.parsers.expressions.contractions import with_contractions
 from pyvjj.parsers.expressions.edits import Edit, EditedText
+from pyvjj.parsers.expressions.fortran import FORTRAN_SIGN, is_fixed_form, joined_fixed_form, without_fortran_marks
 from pyvjj.parsers.expressions.line_ends import BREAKS, settle_line_ends
 from pyvjj.parsers.expressions.macros import DEFINERS
 from pyvjj.parsers.expressions.programs import (
-    FORTRAN_CALL,
     MATHEMATICA_CALL,
+    definitions_of_form,
+    unwrapped,
     with_named_characters,
-    without_program_marks,
+    without_form_marks,
+    without_full_forms,
 )
 from pyvjj.parsers.expressions.tex import VISIBLE_BRACES, with_subscripts_first, without_tex
 from pyvjj.support.limits import MAX_NESTING
 
-_SAME_SIGNS = {"<": "⟨", ">": "⟩", "⋅": "·", "×": "*", "**": "^", "λ\u0303": "λ~", "ϵ": "ε", "µ": "μ"}
+_SAME_SIGNS = {"<->": "↔", "<": "⟨", ">": "⟩", "⋅": "·", "×": "*", "**": "^", "λ\u0303": "λ~", "ϵ": "ε", "µ": "μ"}
+_SUBSCRIPT_DIGITS = "₀₁₂₃₄₅₆₇₈₉"
+_SUBSCRIPT = re.compile(f"[{_SUBSCRIPT_DIGITS}]++")
 _RESERVED = re.compile(f"[{BREAKS[:2]}{BREAKS[3:]}{VISIBLE_BRACES}]")
 _COMMENT_MARK = re.compile(r"\(\*|\*\)|[%#]")
 _TEX_COMMAND = re.compile(r"\\(?![ \t]*+\n|\[[A-Z][a-z])|\$")
@@ -41,22 +46,35 @@ def strip_markup(original: str, source: str) -> Stripped:
     page = EditedText(original, source, original)
     if reserved := _RESERVED.search(original):
         raise page.error(f"the character {reserved[0]!r} has no meaning here", reserved.start())
+    # Their comments and marks come first, since they may look like those of any other notation.
+    has_columns = is_fixed_form(original)
+    page = joined_fixed_form(page) if has_columns else definitions_of_form(page)
     page = with_named_characters(page.edited(_comments(page)))
+
     is_tex = bool(_TEX_COMMAND.search(page.text)) and not re.search(r"\n {5}\$.*\bz[ab]\(", page.text)
     is_coefficient_file = is_tex and r"\begin{my}" in page.text
     is_mathematica = not is_tex and bool(MATHEMATICA_CALL.search(page.text))
-    is_fortran = not (is_tex or is_mathematica) and bool(FORTRAN_CALL.search(page.text))
+    is_fortran = not (is_tex or is_mathematica) and (has_columns or bool(FORTRAN_SIGN.search(page.text)))
     if is_tex:
         page = without_tex(page, is_coefficient_file)
+    elif is_mathematica:
+        page = without_full_forms(unwrapped(page))
     else:
-        page = without_program_marks(page, is_mathematica=is_mathematica, is_fortran=is_fortran)
-        page = with_subscripts_first(page)
+        page = without_fortran_marks(unwrapped(page)) if is_fortran else unwrapped(page)
+        page = with_subscripts_first(without_form_marks(page))
+
+    if not page.text.isascii():
+        page = page.sub(_SUBSCRIPT, _plain_subscript)
     for old, new in _SAME_SIGNS.items():
         page = page.respelled(old, new)
     page = with_contractions(page)
     _check_nesting(page)
     page = settle_line_ends(page, is_tex=is_tex, is_mathematica=is_mathematica)
     return Stripped(page, is_tex, is_mathematica, is_fortran, is_coefficient_file)
+
+
+def _plain_subscript(digits: re.Match[str]) -> str:
+    return "_" + "".join(str(_SUBSCRIPT_DIGITS.index(digit)) for digit in digits[0])
 
 
 def _comments(page: EditedText) -> Iterator[Edit]:

@@ -1,7 +1,7 @@
 """The names that a text may use: its free symbols, and the left-hand sides of its earlier equations."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import symengine
@@ -18,6 +18,7 @@ _ARGUMENTS = re.compile(rf"(?<=[\w}}\])'*+-])\s*+(?:{nested('(', ')')}|{nested('
 _SCRIPT = re.compile(rf"[_^]\s*+(?:{nested('{', '}')}|[-+*])")
 _NAME_LIKE = re.compile(rf"\s*+[-+]?(?=.*[{LETTER}])[\w\s\\{{}}⦃⦄|'^/*.,]++")
 _PATTERN = re.compile(r"([A-Za-z][A-Za-z0-9]*+)_(?:[A-Z][A-Za-z]*+)?")
+_LEG_CALL = re.compile(rf"\b(?:Sp[ab][ab]|[sS]|MP2?|tr5){nested('[', ']')}")
 _ATOM_AFTER_NAME = re.compile(r"s_?\{?[0-9]|s_\{|tr5|Δ_")
 
 
@@ -47,6 +48,11 @@ class Names:
         self._meanings[key] = meaning
         self._prefixes.update(key[:end] for end in range(1, len(key) + 1))
         self.hide_atoms |= bool(re.match(r"[iI]|[sΔΩΠ]_?[0-9]|str5|F\[", key))
+
+    def suggest(self, constants: Mapping[str, Tree]) -> None:
+        """Meanings that a declaration or an assignment overrides."""
+        for name in constants.keys() - self._meanings.keys():
+            self._add(name, Meaning(constants[name], len(name)))
 
     def __contains__(self, name: str) -> bool:
         return _key(name) in self._meanings
@@ -111,6 +117,8 @@ def is_label(left_side: str, atoms: Atoms) -> bool:
         return False
     if first_atom.startswith(("Sp", "s", "z", "MP")) and is_atom(first_atom, atoms):
         return False
+    if re.search(r"(?<![_^])[*/]\s*+$", left_side):  # x *= y
+        return False
     bare = _ARGUMENTS.sub("", left_side)
     if not _NAME_LIKE.fullmatch(_SCRIPT.sub("", bare)):
         return False
@@ -126,7 +134,7 @@ def is_atom(text: str, atoms: Atoms) -> bool:
         return False
 
 
-def legs_of_definition(left_side: str, legs: Legs, symbols: set[str]) -> Legs:
+def legs_of_definition(left_side: str, body: str, legs: Legs, symbols: set[str]) -> Legs:
     """In amp[p1_, p2_, p3_, p4_] = ..., the patterns name the legs in their order."""
     calls = [call for call in re.findall(nested("[", "]"), left_side) if _PATTERN.search(call)]
     names = [name for name in _PATTERN.findall(calls[-1]) if name not in symbols] if calls else []
@@ -138,4 +146,17 @@ def legs_of_definition(left_side: str, legs: Legs, symbols: set[str]) -> Legs:
             raise InputError(
                 f"is {name} leg {number[0]} by its name, or leg {place} by its place? Name the legs with legs="
             )
+    if not names[0][-1].isdigit():
+        _check_places(names, body)
     return Legs(legs.count, tuple(names), legs.massive)
+
+
+def _check_places(names: list[str], body: str) -> None:
+    """Nothing but its place gives such a pattern its number, so refuse what casts doubt on the places."""
+    calls = re.sub(r"PolVec\[[^\]]*+\]", "", " ".join(_LEG_CALL.findall(body)))
+    for label in re.findall(r"[\[,]\s*+([1-9])\s*+(?=[\],])", calls):
+        if int(label) <= len(names):
+            raise InputError(f"are {label} and {names[int(label) - 1]} one leg, or two? Name the legs with legs=")
+    first = names[0]
+    if len(first) > 1 and all(len(name) == 1 for name in names[1:]) and not re.search(rf"\b{first}\b", body):
+        raise InputError(f"is {first} leg 1, or a parameter? Name the legs with legs=, or declare it as a symbol")

@@ -18,6 +18,8 @@ from pyvjj.symbolic.vectors import Vector
 
 _SQUARES, _PARENTHESES = nested("[", "]"), nested("(", ")")
 _WORD_ENDS = rf"(?![{LETTER}0-9_])"
+_PLAIN_MOMENTUM = r"[pk]_(?:[0-9]++|\{[0-9]++\})"
+_EVEN_POWER = r"\^\s*+(?:[2468](?![0-9])|\{\s*+[2468]\s*+\})|²(?![⁰¹²³⁴-⁹])"
 _PACKED = rf"(?:{DIGIT}++(?:\|{DIGIT}++)*+)"
 
 # What programs write. The short cut for plain terms knows only these.
@@ -42,7 +44,7 @@ class Atoms:
 
     def __init__(self, legs: Legs, bold: frozenset[int]) -> None:
         self._labels = Labels(legs, bold)
-        self.leg = self._labels.leg
+        self.leg, self.has_names = self._labels.leg, self._labels.has_names
         self.read = functools.lru_cache(maxsize=65536)(self._read)
 
     @functools.cached_property
@@ -50,7 +52,8 @@ class Atoms:
         momentum, name = self._labels.momentum, self._labels.name
         inside = rf"(?:{POLARISATION}|{momentum}|{DIGIT}|[\s+\-|,(){{}}⁺⁻]|\^(?=\s*+\{{?\s*+[-+]))"
         single = rf"(?:{POLARISATION}|{momentum}|\{{\s*+{momentum}\s*+\}})"
-        vector = rf"(?:{single}|\((?:\s*+[-+]?\s*+(?:[0-9]++\s*+\*?\s*+)?{single})++\s*+\))"
+        term = rf"\s*+(?:[0-9]++\s*+\*?\s*+)?{single}\s*+"
+        vector = rf"(?:{single}|\(\s*+[-+]?{term}(?:[-+]{term})*+\))"
         subscript = rf"\s*+(?:_?\s*+(?:\{{(?:{DIGIT}|[|,\s]|{name})*+\}}|{_PACKED})|_(?:{name}|{DIGIT})++)"
         of_vectors = rf"\s*+(?:(?=\({inside}*\)){_PARENTHESES}|\[{inside}*+\]|⦃{inside}*+⦄)"
         # With fewer, ε(...) is the product of a symbol and a parenthesis.
@@ -58,7 +61,8 @@ class Atoms:
         integer = r"\s*+[0-9]++\s*+"
         kinds = {
             "dot": rf"(?P<first>{vector})\s*+[.·]\s*+(?P<second>{vector})",
-            "squared": rf"(?P<base>{vector})\s*+(?:\^\s*+(?:2(?![0-9])|\{{\s*+2\s*+\}})|²(?![⁰¹²³⁴-⁹]))",
+            "side_by_side": rf"(?P<one>{_PLAIN_MOMENTUM})\s*+(?P<other>{_PLAIN_MOMENTUM})(?!\s*+(?:[pk]_|[.·^²]))",
+            "squared": rf"(?P<base>{vector})\s*+(?P<even>{_EVEN_POWER})",
             "bracket": rf"[⟨\[]{inside}*+[⟩\]]",
             "mathematica": (
                 rf"(?:Sp[ab][ab]|MP2?|Δ|Delta|(?:[sS]|tr[5pm]?|{EPSILON})(?=\s*+\[(?:\s*+(?:S[pm]|Massive|PolVec)|[^\[\]]*,)))"
@@ -112,7 +116,8 @@ class Atoms:
         vector = self._labels.vector
         readers: dict[str, Callable[[], Tree]] = {
             "dot": lambda: vectors.dot(vector(atom["first"]), vector(atom["second"])),
-            "squared": lambda: vectors.dot(vector(atom["base"]), vector(atom["base"])),
+            "side_by_side": lambda: vectors.dot(vector(atom["one"]), vector(atom["other"])),
+            "squared": lambda: _even_power(vector(atom["base"]), atom["even"]),
             "mathematica": lambda: self._mathematica_call(text),
             "fortran": lambda: self._fortran_call(text),
             "pentagon": lambda: symengine.Symbol(text),
@@ -128,6 +133,11 @@ class Atoms:
 
     def _bracket(self, text: str) -> Tree:
         opens_angle, closes_angle = text[0] == "⟨", text[-1] == "⟩"
+        if "|" not in text and opens_angle != closes_angle:  # ⟨1 (2+3) 4] needs no bars
+            first, *slots, last = self._labels.chain(text[1:-1])
+            ends = first.momentum[0], last.momentum[0]
+            self._labels.check_spinors(ends, text)
+            return _chain(opens_angle, ends[0], slots, ends[1], closes_angle)
         if "|" not in text:
             legs = self._labels.legs(text[1:-1])
             if len(legs) != 2:
@@ -194,6 +204,8 @@ class Atoms:
         letter = {"Delta": "Δ", "Omega": "Ω", "Pi": "Π", "S": "s"}.get(letter, letter)
         subscript = subscript.strip(" _")
         subscript = subscript[1:-1] if subscript.startswith("{") else subscript
+        if letter != "Δ" and self._labels.are_packed(subscript):
+            subscript = subscript.replace(",", "")
         groups = [self._labels.legs(group, has_commas="," in subscript) for group in subscript.split("|")]
         if letter == "Δ" and len(groups) > 1:
             return gram(*groups)
@@ -289,6 +301,7 @@ def _plain_vector(argument: str) -> str:
     text = re.sub(r"Massive\[\s*+([0-9]{1,2})\s*+\]", massive, argument)
     # An integer is a label where it stands alone: Mathematica would have added 2 + 3.
     text = re.sub(r"(^|[\[{,])\s*+(-?)\s*+([0-9]++)\s*+(?=$|[\]},])", rf"\1\2{ONE_LABEL}\3", text)
+    text = re.sub(rf"(?<![\w`])([pk])\[{ONE_LABEL}([0-9])\]", r"\1\2", text)
     text = re.sub(r"Sp\[([^\[\]]*+)\]", r"\1", text)
     text = re.sub(
         rf"PolVec\[([^,\]]*+),\s*+(?:\+?\s*{ONE_LABEL}?|(-){ONE_LABEL})1,([^,\]]*+)\]", _plain_polarisation, text
@@ -299,6 +312,11 @@ def _plain_vector(argument: str) -> str:
 
 def _plain_polarisation(call: re.Match[str]) -> str:
     return f"ε{call[2] or '+'}({call[1]};{call[3]})"
+
+
+def _even_power(vector: Vector, power: str) -> Tree:
+    exponent = int(power.strip("^{} ").replace("²", "2"))
+    return vectors.dot(vector, vector) ** (exponent // 2)
 
 
 def _mandelstam(legs: Sequence[int]) -> Tree:

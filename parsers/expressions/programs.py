@@ -1,16 +1,14 @@
-"""What programs put around an expression: Mathematica's contexts, FORM's statistics, Fortran's continuation marks."""
+"""What Mathematica and FORM put around an expression: contexts, wrapped lines, statistics and declarations."""
 
 import re
 
 from pyvjj.parsers.expressions.edits import EditedText
-from pyvjj.parsers.expressions.line_ends import SOURCE_LINE
 from pyvjj.symbolic.symbols import GREEK
 
 MATHEMATICA_CALL = re.compile(
     r"Sp[ab][ab]\s*+\[|\b(?:MP2?|Log|Sqrt|PolyLog|Zeta|Subscript)\["
     r"|(?:\b[sS]|Δ|Delta|tr5)\s*+\[\s*+(?:Sp|Massive|\{|\w++\s*+,)"
 )
-FORTRAN_CALL = re.compile(r"\b(?:z[ab]|[st])\s*+\(\s*+\w++\s*+,|[0-9.][dD][-+]?[0-9]|&[ \t]*+$", re.MULTILINE)
 
 _NAMED_CHARACTERS = {
     **{name.capitalize() if name.islower() else f"Capital{name}": letter for name, letter in GREEK.items()},
@@ -19,16 +17,27 @@ _NAMED_CHARACTERS = {
 }
 # A backslash at the end of a line. Within a long integer FORM also indents the next one.
 _WRAPPED = re.compile(r"(?<=[0-9])\\[ \t]*+\n[ \t]*+(?=[0-9])|\\[ \t]*+\n")
+_LOADING_OF_SAM = re.compile(r'<<\s*+"?Spinors`"?|(?:Needs|Get)\["Spinors`"\]')
 _CONTEXT = re.compile(r"\b(?:pyvjj|Spinors|Global)`")
+_SUBSCRIPTED_INVARIANT = re.compile(r"Subscript\[s,([0-9,\s]++)\]")
+_EXACT_NUMBER = re.compile(r"\b(Rational|Complex)\[\s*+(-?[0-9]++)\s*+,\s*+(-?[0-9]++)\s*+\]")
+
 _FORM_STATISTICS = re.compile(
     r"^(?:T?FORM [0-9].*|W?Time = +[0-9.]+ sec +Generated terms = +[0-9]+| .{0,40}Terms (?:in output|left) *= +[0-9]+"
     r"| +Bytes used += +[0-9]+| +[0-9.]+ sec(?: \+ [0-9.]+ sec: [0-9.]+ sec)? out of [0-9.]+ sec) *$",
     re.MULTILINE,
 )
-_FORM_WORDS = re.compile(r"^[ \t]*+(?:Local|Global|L|G)[ \t]++(?=\w++\s*+=)|\b(i|pi)_(?![\w{])", re.MULTILINE)
-_FORTRAN_COMMENT = re.compile(r"(?:^|(?<=\s))!.*|^[cC](?:-{2,}.*)?$|^[cC](?:-{2,}| {2,})[^=\n]*$", re.MULTILINE)
-# Free form marks the end of the line, and perhaps the start of the next. Fixed form marks column 6.
-_FORTRAN_CONTINUATION = re.compile(r"&\s*+&|&[ \t]*+\n|(?<!\s)[ \t]*+\n\s*+(?:&|(?<=\n {5})[.$>](?![0-9]))")
+_FORM_DEFINITION = re.compile(r"^[ \t]*+(?:[lL]ocal|[gG]lobal|L|G)[ \t]++(?=\w++\s*+=)", re.MULTILINE)
+_FORM_BUILT_IN = re.compile(r"\b(i|pi|sqrt|ln)_(?![\w{])")
+# Comments, and statements that change no value.
+_FORM_IDLE = re.compile(
+    r"^\*.*|^[ \t]*+(?:#[-+]|\.(?:sort|end)\b|(?:symbols?|s|vectors?|v|c?functions?|cf|format|on|off|print|brackets?|b)"
+    r"(?:\s[^;=]*+)?;)",
+    re.MULTILINE | re.IGNORECASE,
+)
+_FORM_ACTION = re.compile(
+    r"(?:^|(?<=;))[ \t]*+(#[a-z]++|(?:id|identify|also|al|multiply)(?=[\s,]++[^\s=]))", re.MULTILINE | re.IGNORECASE
+)
 
 
 def with_named_characters(page: EditedText) -> EditedText:
@@ -38,13 +47,32 @@ def with_named_characters(page: EditedText) -> EditedText:
     return page.sub(r"\\\[([A-Z][A-Za-z]++)\]", lambda name: _NAMED_CHARACTERS.get(name[1], name[0]))
 
 
-def without_program_marks(page: EditedText, *, is_mathematica: bool, is_fortran: bool) -> EditedText:
+def unwrapped(page: EditedText) -> EditedText:
+    """Without the backslashes that wrap long lines, and without Mathematica's contexts."""
     if "\\" in page.text:
         page = page.sub(_WRAPPED, "")
-    if "`" in page.text:
-        page = page.sub(_CONTEXT, "")
-    if is_mathematica:
+    return page.sub(_LOADING_OF_SAM, "").sub(_CONTEXT, "") if "`" in page.text else page
+
+
+def without_full_forms(page: EditedText) -> EditedText:
+    """Mathematica's long spellings of s_12, of a fraction and of a complex number."""
+
+    def number(call: re.Match[str]) -> str:
+        return f"({call[2]}/{call[3]})" if call[1] == "Rational" else f"({call[2]}+I*{call[3]})"
+
+    page = page.sub(_SUBSCRIPTED_INVARIANT, lambda legs: f"s_{{{''.join(legs[1].split())}}}")
+    return page.sub(_EXACT_NUMBER, number)
+
+
+def definitions_of_form(page: EditedText) -> EditedText:
+    """Of a FORM program, what it defines. One that goes on to change that is refused: we do not run it."""
+    if "=" not in page.text or not _FORM_DEFINITION.search(page.text) or ";" not in page.text:
         return page
-    if is_fortran:
-        page = page.sub(_FORTRAN_COMMENT, "").sub(_FORTRAN_CONTINUATION, SOURCE_LINE)
-    return page.sub(_FORM_STATISTICS, "").sub(_FORM_WORDS, lambda word: word[1] or "")
+    page = page.sub(_FORM_IDLE, "")
+    if action := _FORM_ACTION.search(page.text):
+        raise page.error(f"FORM's {action[1]} is not carried out: give the output of the program", action.start(1))
+    return page
+
+
+def without_form_marks(page: EditedText) -> EditedText:
+    return page.sub(_FORM_STATISTICS, "").sub(_FORM_DEFINITION, "").sub(_FORM_BUILT_IN, lambda word: word[1])

@@ -16,8 +16,8 @@ RULE = (
     rf"""\(\s*+(?:['"]?(?P<images>{DIGIT}++)['"]?\s*+,\s*+(?P<flag>True|False)\s*+(?:,\s*+['"]?(?P<sign>[-+])['"]?\s*+)?"""
     rf"|(?P<legs>{DIGIT}++)\s*+→\s*+(?:\\(?:overline|bar)\s*+\{{(?P<barred>{DIGIT}++)\}}|(?P<plain>{DIGIT}++))\s*+)\)"
 )
-_PAIR = r"[^(),↔⦃⦄]++↔[^(),↔⦃⦄]++"
-EXCHANGE = rf"[(⦃]{_PAIR}(?:,{_PAIR})*+[)⦄]"
+_PAIR = r"[^(),↔⦃⦄\[\]]++↔[^(),↔⦃⦄\[\]]++"
+EXCHANGE = rf"[(⦃\[]{_PAIR}(?:,{_PAIR})*+[)⦄\]]"
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ EQUATION_NUMBER = r"\(\s*+(?:[A-Z]\.?)?[0-9]++(?:\.[0-9]++)*+[a-z]?\s*+\)"
 _SIZES = [size + side for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")]
 _WITHOUT_MEANING = (
     "scriptscriptstyle scriptstyle displaystyle textstyle nonumber notag nn left right middle mleft mright null "
-    "allowbreak displaybreak thinspace enspace negthinspace xspace relax nolimits rm"
+    "allowbreak displaybreak thinspace enspace negthinspace xspace relax nolimits rm qty"
 )
 _COMMANDS = {
     **dict.fromkeys([*_WITHOUT_MEANING.split(), *_SIZES, *",;:!> \n", SOURCE_LINE], " "),
@@ -37,6 +37,7 @@ _COMMANDS = {
         "cdot": "·",
         "leftrightarrow": "↔",
         "ii": " i ",
+        "imath": " i ",
     },
     **{"{": VISIBLE_BRACES[0], "lbrace": VISIBLE_BRACES[0], "}": VISIBLE_BRACES[1], "rbrace": VISIBLE_BRACES[1]},
     **GREEK,
@@ -71,7 +72,20 @@ _SUBSCRIPT_AFTER_SUPERSCRIPT = re.compile(rf"(\^{_SCRIPT})\s*+(_(?:[0-9]++|{_SCR
 _CONTRACTED_EPSILON = re.compile(
     r"ε\s*+[_^]\s*+\{((?:\s*+[α-ω]){4})\s*+\}((?:\s*+[^\s_^{}()+*/-]+?(?:_\{?\w+?\}?)?[_^]\{?[α-ω]\s*+\}?){4})"
 )
-_GAMMA5_IN_TRACE = re.compile(r"\\?[tT]r\s*+([(\[⦃])\s*+γ\s*+[_^](?:5|\{5\})")
+_INDEX_BESIDE_LABEL = re.compile(r"(?<=[pk])_\{\s*+([0-9]++)[\s,]*+([α-ω])\s*+\}")  # p_{1μ}
+_LABEL = r"\s*+_\s*+(\w|\{\w++\})[\s,]*+"
+_SPINORS_IN_BRACKET = re.compile(rf"⟨\s*+λ{_LABEL}λ{_LABEL}⟩|\[\s*+λ~{_LABEL}λ~{_LABEL}\]")
+_RANGE_OF_LEGS = re.compile(r"(?<=[stPKpk]_\{)\s*+([1-9])[\s,]*+(?:\\[lc]?dots|\.{2,3})[\s,]*+([1-9])\s*+(?=\})")
+
+_HEAD = r"\\?[tT]r(?:\s*+_\s*+(?:[-+5]|\{\s*+[-+5]\s*+\})|5)?+"
+_ARGUMENTS = "|".join(nested(*pair) for pair in ("()", "[]", VISIBLE_BRACES))
+_BRACED_HEAD = re.compile(rf"(?<![_^}}a-z])\{{\s*+({_HEAD}|Li)\s*+\}}(?!\{{)")
+_BRACED_ARGUMENTS = re.compile(rf"({_HEAD})\s*+\{{\s*+({nested('(', ')')})\s*+\}}")
+_POWER_BEFORE_LABELS = re.compile(
+    rf"({_HEAD})\s*+(\^\s*+(?:[0-9]|\{{[0-9]++\}}))\s*+(\((?:[\s,_pk]*+[0-9]){{4,}}\s*+\))"
+)
+_TRACE = re.compile(rf"\\?[tT]r\s*+({_ARGUMENTS})")
+_GAMMA5 = r"\s*+γ\s*+[_^](?:5|\{5\})\s*+"
 _FULL_STOP = re.compile(rf"\.(?=[ \t{SOURCE_LINE}]*+(?:[\n{BOUNDARY}{ROW}{GAP};]|\Z))")
 _NUMBERED = re.compile(
     rf"{GAP}[ \t{SOURCE_LINE}]*+{EQUATION_NUMBER}(?=[ \t{SOURCE_LINE},.]*+(?:[\n{ROW}{BOUNDARY};]|\Z))"
@@ -91,8 +105,7 @@ def without_tex(page: EditedText, is_coefficient_file: bool) -> EditedText:
     if is_coefficient_file:
         return page.respelled(" tr(", r"\tr(")  # some define \tr as an operator. It is still the trace of lips
     page = with_subscripts_first(page.sub(_EMPTY_GROUP, " "))
-    page = page.sub(_CONTRACTED_EPSILON, _epsilon_of_momenta).sub(r"\|\s*+\|", _one_bar(page))
-    page = page.sub(_GAMMA5_IN_TRACE, lambda trace: f"tr5{trace[1]}")
+    page = _with_plain_traces(_with_plain_labels(page))
     for pattern, cause in _TWO_READINGS.items():
         if found := re.search(pattern, page.text):
             raise page.error(cause, found.start())
@@ -116,9 +129,37 @@ def _plain_spelling(markup: re.Match[str]) -> str:
     return _MARKS[kind]
 
 
-def _one_bar(page: EditedText) -> str:
-    r"""\bra{1}\ket{2} has two bars."""
-    return "|" if r"\bra" in page.original else "||"
+def _with_plain_labels(page: EditedText) -> EditedText:
+    """⟨λ_1 λ_2⟩ is ⟨1|2⟩, s_{1...3} is s_{123}, and a contracted ε takes its momenta as arguments."""
+
+    def bracket(spinors: re.Match[str]) -> str:
+        return spinors[0][0] + "|".join(filter(None, spinors.groups())) + spinors[0][-1]
+
+    def all_legs(ends: re.Match[str]) -> str:
+        return "123456789"[int(ends[1]) - 1 : int(ends[2])] if ends[1] < ends[2] else ends[0]
+
+    if r"\bra" in page.original:  # \bra{1}\ket{2} has two bars
+        page = page.sub(r"\|\s*+\|", "|")
+    page = page.sub(_SPINORS_IN_BRACKET, bracket).sub(_RANGE_OF_LEGS, all_legs)
+    page = page.sub(_INDEX_BESIDE_LABEL, lambda scripts: f"_{{{scripts[1]}}}_{scripts[2]}")
+    return page.sub(_CONTRACTED_EPSILON, _epsilon_of_momenta)
+
+
+def _with_plain_traces(page: EditedText) -> EditedText:
+    """The head of a trace stands right before its momenta: no brace or power parts them, and γ5 is in the head."""
+    page = page.sub(_BRACED_HEAD, lambda head: f" {head[1]}")
+    page = page.sub(_BRACED_ARGUMENTS, lambda trace: trace[1] + trace[2])
+    page = page.sub(_POWER_BEFORE_LABELS, lambda trace: trace[1] + trace[3] + trace[2])
+    return page.sub(_TRACE, _without_gamma5) if "γ" in page.text else page
+
+
+def _without_gamma5(trace: re.Match[str]) -> str:
+    inside = trace[1][1:-1]
+    if found := re.fullmatch(rf"{_GAMMA5}(.*)|(.*?){_GAMMA5}", inside, re.DOTALL):
+        return f"tr5({found[1] or found[2]})"
+    if found := re.fullmatch(rf"\s*+\(\s*+1\s*+([-+]){_GAMMA5}\)(.*)", inside, re.DOTALL):
+        return f"(2tr_{found[1]}({found[2]}))"
+    return trace[0]
 
 
 def _epsilon_of_momenta(contraction: re.Match[str]) -> str:

@@ -75,7 +75,7 @@ READ = {
     r"\langle{13}\rangle \langle 1~3\rangle \spa{1}{3} \la 13\ra \braket{13} \ab{13} \spa13": "⟨13⟩^7",
     r"\spab{1}{2+3}{4} \spba{4}.{(2+3)}.1 \sand1.{(2+3)}.4": "⟨1|2+3|4]^3",
     r"\spaa{1}.{2+5}.{3+6}.{4} \langle 1|(2+5)(3+6)|4\rangle": "⟨1|2+5|3+6|4⟩^2",
-    r"\langle 1|k_2+k_5|4] \langle 1|\slashed{p}_2+\not\!p_5|4] \langle 1|K_{25}|4]": "⟨1|2+5|4]^3",
+    r"\langle 1|k_2+k_5|4]; \langle 1|\slashed{p}_2+\not\!p_5|4] \langle 1|K_{25}|4]": "⟨1|2+5|4]; ⟨1|2+5|4]^2",
     r"\langle 1|\slashed{2}\slashed{3}|4\rangle + \langle 1|23|4\rangle": "2⟨12⟩[23]⟨34⟩",
     r"\langle 1^-|(2+5)|4^-\rangle": "⟨1|2+5|4]",
     r"\langle 1^+|(2+5)|4^{+}\rangle": "[1|2+5|4⟩",
@@ -86,7 +86,22 @@ READ = {
     r"\text{tr}[\gamma_5 \slashed{p}_1\slashed{p}_2\slashed{p}_3\slashed{p}_5]": "tr5_1235",
     r"\spab1.(2+3).4 \spab1.2+3.4": "⟨1|2+3|4]^2",
     r"\begin{eqnarray} A &=& s_{12} \nn \\ && \null - s_{23} \,. \end{eqnarray}": "s12 - s23",
+    r"\mathrm{tr}_5{\left(2345\right)} + {\mathrm{tr}_5}(2345) + \mathrm{tr}_5^2(2345)": "2 tr5_2345 + tr5_2345^2",
+    r"\frac{\mathrm{tr}_5}{s_{12}} \mathrm{tr}_5{(s_{12}+s_{13})}^2": "tr5_1234^2 (s12 + s13)^2/s12",
+    r"\mathrm{tr}(\slashed{p}_2\slashed{p}_3\slashed{p}_4\slashed{p}_5\gamma_5)": "tr5_2345",
+    r"\mathrm{Tr}[(1-\gamma_5)\slashed{p}_1\slashed{p}_2\slashed{p}_3\slashed{p}_4]^2": "4 (⟨12⟩[23]⟨34⟩[41])^2",
+    r"4i\epsilon^{\mu\nu\rho\sigma}p_{1\mu}p_{2\nu}p_{3\rho}p_{4\sigma}": "tr5_1234",
+    r"\langle 1 (2+3) 4] \langle 1|P_{2,3}|4] \langle 1|K_{2\ldots 4}|5]": "⟨1|2+3|4]^2 ⟨1|2+3+4|5]",
+    r"\langle\lambda_1\lambda_2\rangle [\tilde\lambda_3\,\tilde\lambda_4] \braket{1}{2}": "⟨12⟩^2 [34]",
+    r"(p_1p_2)(p_3p_4)^2 + (p_1+p_2)^4": "s12 s34^2/8 + s12^2",
+    r"\mathop{\mathrm{Li}}\nolimits_2(s_{12}) + \ln(-s_{12}-i\epsilon)": "Li2(s12) + log(-s12)",
+    r"s_{13} + [3 \leftrightarrow 4]; s13 - (3 <-> 4)": "s13 + s14; s13 - s14",
+    r"\[\begin{array}{rcl} A &=& s_{12} \\ && - s_{23} \end{array}\]": "s12 - s23",
+    r"$$\eqalign{A &= s_{12} \cr &+ s_{23} \cr}\eqn\first$$": "s12 + s23",
+    r"$s_{12}$ + pi; $s_{12}$ \times $s_{23}$": "s12 + π; s12 s23",
+    "s_{12,3} + s_{12,34} + s₁₂² Li₂(s₁₃)": "s123 + s1234 + s12^2 Li2(s13)",
     # Macros of the same file.
+    r"\DeclarePairedDelimiter{\ang}{\langle}{\rangle} \ang{12}\ang*{13}": "⟨12⟩⟨13⟩",
     "\\newcommand{\\ang}[1]{\\langle #1\\rangle}\n\\frac{\\ang{12}}{\\ang{23}}": "⟨12⟩/⟨23⟩",
     r"\def\sq#1.#2{\left[#1\,#2\right]} \newcommand*\two[2][1]{\sq#1.{#2}} \two{2} \two[3]4": "[12][34]",
     r"\newcommand{\ab}[1]{[#1]} \ab{12}; \renewcommand{\ab}[1]{s_{#1}} \ab{12}": "[12]; s12",
@@ -103,7 +118,21 @@ READ = {
     'amp["+", "-"][p1_, p2_, p3_, p4_] = Spab[p2, p1, p3]^2/s[p1, p4]': "⟨21⟩^2[13]^2/s14",
     "f[a_, b_, c_, d_] := Spaa[a, d]; g[d_, c_, b_, a_] := Spaa[a, c]": "⟨14⟩; ⟨42⟩",
     "Out[3]//InputForm= Spaa[1, 2] -\n - Spaa[1, 3]": "⟨12⟩ + ⟨13⟩",
+    "<<Spinors`\nRational[1, 2] Complex[0, 1] Subscript[s, 1, 2] Spaa[p[1], p[2]]": "i/2 s12 ⟨12⟩",
     # FORM and Fortran.
+    "* The sum.\nSymbols s12, s13;\nLocal F = s12\n* + s23\n + sqrt_(s13);\nPrint +s;\n.end": "s12 + sqrt(s13)",
+    "      amp = za(1,2)+\n     1 zb(1,2)+\n     2 s(1,2)": "⟨12⟩ + [12] + s12",
+    "      amp = za(1,2)\n     # +zb(1,2)\n     * -s(1,2)\n     ! +1": "⟨12⟩ + [12] - s12 + 1",
+    "C The sum.\nc     old = za(1,3)\n 10   amp = za(1,2)\n*    & +s(1,2)\n     & +zb(1,2)": "⟨12⟩ + [12]",
+    "      F =\n     &  + 123\n     & 456*s12*\n     & *2": "123456 s12^2",
+    "za(1,2)**2/\n     -   (s(1,2)*za(3,4)) + \n     -  (s12 + s13)\n     -    **2": "⟨12⟩^2/(s12⟨34⟩) + (s12 + s13)^2",
+    "        s12*s23 - \n     -  s34": "s12 s23 - s34",
+    "      amp = za(1,2)\n     - zb(1,2)": "⟨12⟩ - [12]",
+    "      amp = za(1,2) + &\n     2*zb(1,2)": "⟨12⟩ + 2[12]",
+    "cc(1, 2) = za(1,2)\n      c2 = zb(1,2)": "⟨12⟩; [12]",
+    "      A = s12 +\n     2 s23": "s12 + 2 s23",
+    "AMP = ZA(J1,J2)/S(J1,J2); amp = half*im*cmplx(1,2)*za(1,2)": "⟨12⟩/s12; (i/2 - 1)⟨12⟩",
+    "s12 = s(j1,j2)\nt(j1,j2,j3) = s(j1,j2)+s(j2,j3)+s(j1,j3)\namp = t(1,2,4)/s12": "s12; s12 + s13 + s23; s124/s12",
     "   F =\n      s12^2 + 3*s12*s23\n       - s34^2;\n": "s12^2 + 3 s12 s23 - s34^2",
     "FORM 4.2 (Sep 14 2017)\n\nTime =       0.00 sec    Generated terms =          2\n"
     "               F         Terms in output =          2\n                         Bytes used      =         68\n\n"
@@ -173,6 +202,22 @@ REFUSED = {
     r"$s_{12} + s_{23}": "never closed",
     r"\frac{1}": "expected",
     "⟨ab⟩": "name the legs",
+    align("A &= s_{12} -", "& {- s_{23}}"): "again, or a second one",
+    "A = s12; A *= s23": "expected",
+    "2 $s_{12}$": "a product, or a new expression",
+    "(3)    s_{12}": "a factor, or the number of the equation",
+    r"s_{12}\,{(2345)}": "a factor, or an argument",
+    r"1/2\sqrt{2}": "above or below",
+    r"\left(\begin{array}{c} s_{12} \\ -s_{23} \end{array}\right)": "array",
+    r"\langle 1234\rangle": "two legs",
+    r"p_1\cdot k_1": "p1 and k1 one leg, or two",
+    "za(j1,i1)": "j1 and i1 one leg, or two",
+    r"\langle 1|P_{2,4}|5]": "two legs, or of all from one to the other",
+    "amp[1, b_, c_, d_] := Spaa[1, b]": "1 and b one leg, or two",
+    "amp[mu_, a_, b_, c_, d_] := Spaa[a, b]": "leg 1, or a parameter",
+    "s34 = s(j1,j2)\namp = za(1,2)/s34": "meaning of its own",
+    "Local F = s12;\nid x = s23;": "id is not carried out",
+    "#if 0\nLocal F = s12;\n#endif": "#if is not carried out",
 }
 
 
@@ -185,6 +230,12 @@ def test_a_formula_is_read(text):
 def test_what_has_two_readings_is_refused(text):
     with pytest.raises(ParseError, match=REFUSED[text]):
         parse_expressions(text)
+
+
+def test_momenta_with_two_letters_have_a_note():
+    with pytest.warns(PyvjjWarning, match="both taken for leg 1"):
+        assert parse_expressions(r"2 p_1\cdot k_2") == parse_expressions("s12")
+    assert parse_expressions(r"2 p_1\cdot k_1", legs="p_1 p_2 k_1 k_2") == parse_expressions("s13")
 
 
 def test_a_decimal_of_fortran_has_a_note():

@@ -14,6 +14,7 @@ from pyvjj.reconstruction.spaces import checkpoints, driver, shortening
 from pyvjj.reconstruction.spaces.formulas import Formula, fold, written_out
 from pyvjj.reconstruction.spaces.known_basis import KnownBasis
 from pyvjj.reconstruction.spaces.matrix import solve_matrix
+from pyvjj.reconstruction.spaces.small_entries import with_small_entries
 from pyvjj.reconstruction.spaces.sparse_matrix import sparsify
 from pyvjj.reconstruction.subtraction.alphabet import alphabet_for
 from pyvjj.reconstruction.subtraction.residual import examine
@@ -257,3 +258,11 @@ def test_a_term_more_is_taken_only_for_many_entries(alphabet):
         sparse = sparsify(sampler, alphabet, formulas, 0)
         assert sum(len(formula.terms) for formula in sparse) == terms
     assert np.count_nonzero(solve_matrix(sampler, alphabet, sparse)) <= count + 1
+
+
+@pytest.mark.parametrize(("count", "coefficient"), [(3, 1), (50, Fraction(3, 34))])
+def test_a_factor_that_many_entries_share_moves_into_the_formula(count, coefficient):
+    matrix = np.array([[Fraction(3 * 101**power, 34) for power in range(count)]], object)
+    (formula,), small = with_small_entries([Formula(terms_of("s_12/s_123"), ())], matrix)
+    assert abs(formula.terms[0].coefficient) == coefficient
+    assert (small * coefficient == matrix).all()

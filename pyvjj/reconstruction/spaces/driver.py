@@ -3,7 +3,7 @@
 1. The basis change of section 3, and the generators among its functions.
 2. A first formula for each generator, cheapest first: section 4.3.
 3. Rounds of shortening, in which other functions may be added to each.
-4. The matrix, made sparse.
+4. The matrix, made sparse and small.
 5. A comparison of all that is written with the black box, modulo a prime that took no part.
 
 Generators go in waves of a fixed size, each with the terms of all earlier waves as hints. So the result does not
@@ -31,6 +31,7 @@ from pyvjj.reconstruction.spaces.generators import choose_generators
 from pyvjj.reconstruction.spaces.known_basis import KnownBasis
 from pyvjj.reconstruction.spaces.matrix import solve_matrix
 from pyvjj.reconstruction.spaces.result import SpaceReconstruction
+from pyvjj.reconstruction.spaces.small_entries import with_small_entries
 from pyvjj.reconstruction.spaces.sparse_matrix import sparsify
 from pyvjj.reconstruction.subtraction.alphabet import alphabet_for
 from pyvjj.reconstruction.workflow import checkpoints as function_checkpoints
@@ -77,7 +78,7 @@ class SpaceRun:
 
         self._progress("solving for the matrix")
         formulas = sparsify(self._sampler, self._alphabet, self._formulas(), self._settings.seed)
-        matrix = solve_matrix(self._sampler, self._alphabet, formulas)
+        formulas, matrix = with_small_entries(formulas, solve_matrix(self._sampler, self._alphabet, formulas))
         result = SpaceReconstruction(self._alphabet, formulas, matrix, 0)
         self._verify(result)
         result.samples = state.samples + self._sampler.samples

@@ -16,6 +16,7 @@ from pyvjj.reconstruction.subtraction.dictionary import distinct
 from pyvjj.reconstruction.subtraction.terms import Term, collect, expand, length, move, products_in, total
 from pyvjj.support.permutations import Relabelling
 
+SMALL_INTEGER = 99_999  # no gain in the matrix may take an integer of a formula past it
 _SCALES_TO_TRY = 40
 
 

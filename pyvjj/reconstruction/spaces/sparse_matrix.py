@@ -14,7 +14,15 @@ from pyvjj.reconstruction.algebra.lifting import rational_reconstruction
 from pyvjj.reconstruction.algebra.linear_algebra import solve
 from pyvjj.reconstruction.algebra.modular import Residues, inverse, matmul
 from pyvjj.reconstruction.sampling.black_box import Sampler
-from pyvjj.reconstruction.spaces.formulas import Formula, best_scale, fold, largest_integer, scaled, written_out
+from pyvjj.reconstruction.spaces.formulas import (
+    SMALL_INTEGER,
+    Formula,
+    best_scale,
+    fold,
+    largest_integer,
+    scaled,
+    written_out,
+)
 from pyvjj.reconstruction.spaces.known_basis import KnownBasis
 from pyvjj.reconstruction.spaces.matrix import matrix_modulo
 from pyvjj.reconstruction.subtraction.alphabet import Alphabet
@@ -22,7 +30,6 @@ from pyvjj.reconstruction.subtraction.terms import Term
 
 ENTRIES_A_TERM = 100  # what one term more must save
 _SWEEPS = 6
-_SMALL_INTEGER = 99_999
 
 
 def sparsify(sampler: Sampler, alphabet: Alphabet, formulas: Sequence[Formula], seed: int) -> list[Formula]:
@@ -73,7 +80,7 @@ def _try_move(basis: KnownBasis, matrix: Residues, index: int, row: int, amount:
     price = ENTRIES_A_TERM * (len(terms) - len(old.terms))
     if not terms or hoped <= price:
         return
-    if largest_integer(scaled(terms, best_scale(terms))) > max(_SMALL_INTEGER, largest_integer(old.terms)):
+    if largest_integer(scaled(terms, best_scale(terms))) > max(SMALL_INTEGER, largest_integer(old.terms)):
         return
 
     # The generator's images gain the images of the added function, which may be any combinations of the basis.

@@ -36,14 +36,39 @@ def test_the_points_have_the_variables_that_were_asked_for():
     assert variables_of(points_with_variables(variables, pyvjj.Doubles()).momenta()) == pytest.approx(variables)
 
 
-@pytest.mark.parametrize("momenta", [EVENTS, EVENTS[:, [2, 0, 3, 1, 4, 5]], DECAYS], ids=["12", "24", "decay"])
-def test_doubles_lie_within_their_errors_of_many_digits(momenta):
-    doubles = pyvjj.remainders(momenta, mu="m56")
+def with_nearly_parallel(first, second, angle):
+    """An event in which one outgoing leg has nearly the direction of another leg."""
+    final = EVENTS[0, 2:, 1:].copy()
+    along = EVENTS[0, second, 1:] / EVENTS[0, second, 0]
+    final[first - 2] = 37.3 * (along + angle * np.array([0.61, -0.79, 0]))
+    final[1, :2] -= final[:, :2].sum(axis=0)
+    final = np.column_stack([np.linalg.norm(final, axis=1), final])
+    energy, pz = final.sum(axis=0)[[0, 3]]
+    beams = np.array([[-1, 0, 0, -1], [-1, 0, 0, 1]]) * np.array([[energy + pz], [energy - pz]]) / 2
+    return np.vstack([beams, final])[None]
+
+
+@pytest.mark.filterwarnings("ignore:.*cancellations leave")
+@pytest.mark.parametrize("over_tree", [True, False])
+@pytest.mark.parametrize(
+    "momenta",
+    [
+        EVENTS,
+        EVENTS[:, [2, 0, 3, 1, 4, 5]],
+        DECAYS,
+        with_nearly_parallel(2, 1, 1e-6)[:, [0, 2, 3, 1, 4, 5]],
+        with_nearly_parallel(4, 5, 1e-5),
+    ],
+    ids=["12", "24", "decay", "along -z", "light leptons"],
+)
+def test_doubles_lie_within_their_errors_of_many_digits(momenta, over_tree):
+    doubles = pyvjj.remainders(momenta, mu="m56", over_tree=over_tree)
     with pytest.warns(pyvjj.PyvjjWarning, match="moved"):
-        balls = pyvjj.remainders(momenta[0], mu="m56", digits=20)
+        balls = pyvjj.remainders(momenta[0].astype(str), mu="m56", digits=20, over_tree=over_tree)
     exact = table(balls.values).astype(complex)
     assert (table(balls.errors) < 1e-20 * abs(exact)).all()
-    assert (abs(table(doubles.values)[..., 0] - exact) <= table(doubles.errors)[..., 0] + 1e-12 * abs(exact)).all()
+    values, errors = (table(each).reshape(*exact.shape, -1)[..., 0] for each in (doubles.values, doubles.errors))
+    assert (abs(values - exact) <= errors).all()
 
 
 @pytest.mark.parametrize("region", [0, 27, 63])

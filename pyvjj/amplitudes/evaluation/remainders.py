@@ -23,6 +23,7 @@ from pyvjj.amplitudes.evaluation.given_points import (
     scales_squared,
     variable_faults,
 )
+from pyvjj.amplitudes.evaluation.input_rounding import INPUT_ERROR, logarithm_errors, phase_errors
 from pyvjj.amplitudes.evaluation.pipeline import evaluate_partials
 from pyvjj.amplitudes.evaluation.precisions import IN_DOUBLES, SAFETY, Precision, for_balls, radii
 from pyvjj.amplitudes.evaluation.replicas import likely_errors
@@ -41,7 +42,6 @@ from pyvjj.pentagons.system import BASE_DIGITS
 GENERATING = tuple(Partial(amplitude) for amplitude in AMPLITUDES)
 
 _CHUNK = 512
-_INPUT_ERROR = 2e-16  # relative: what a spinor has of the rounding of its momentum to doubles
 _FEWEST_DIGITS = 2  # that doubles must keep, or there is a warning
 
 
@@ -164,7 +164,7 @@ def _in_doubles(
     total: Numbers = 0
     deviations: Numbers = 0
     for term, (weight, each) in enumerate(_polarised_terms(points, mu_squared, request)):
-        found = evaluate_partials(data, GENERATING, each, IN_DOUBLES, input_error=_INPUT_ERROR)
+        found = evaluate_partials(data, GENERATING, each, IN_DOUBLES, input_error=INPUT_ERROR)
         total += weight * found.doubles
         # The same replica of two terms has the same noise, which would cancel where their errors do not.
         deviations += weight * np.roll(found.deviations, term, axis=-1)
@@ -172,7 +172,20 @@ def _in_doubles(
     values = _as_requested(total, points, mu_squared, request)
     moved = [_as_requested(total + each, points, mu_squared, request) for each in np.moveaxis(deviations, -1, 0)]
     errors = likely_errors(np.stack(moved, axis=-1) - values[..., None])
-    return values, SAFETY * (errors + np.finfo(float).eps * np.abs(values))
+    return values, SAFETY * (errors + _unseen_errors(np.abs(values), points, request))
+
+
+def _unseen_errors(sizes: Reals, points: Points, request: RemainderRequest) -> Reals:
+    """What the replicas miss, from the remainders' moduli [scale, point, amplitude, order]."""
+    trees = np.ones_like(sizes[..., :1]) if request.over_tree else sizes[..., :1]
+    of_phase = phase_errors(points.spinors)[:, None, None]
+    of_logarithm = logarithm_errors(points.spinors)[:, None, None]
+
+    errors = np.finfo(float).eps * sizes
+    errors[..., 1:] += of_logarithm * (sizes[..., 1:] + trees)  # about its derivative by a logarithm
+    has_phase = slice(1 if request.over_tree else None)
+    errors[..., has_phase] += of_phase * sizes[..., has_phase]
+    return errors
 
 
 def _in_balls(

@@ -29,6 +29,7 @@ from pyvjj.symbolic.symbols import MASS
 
 _LONE_NUMBER = re.compile(rf"[{{\s]*+{EQUATION_NUMBER}|[{{⦃]\s*+[0-9]++\s*+[}}⦄]")
 _LABEL_WITH_LETTER = re.compile(r"(?:[pk](?<![^\W\d].)\}?_?\{?|[ij](?<=[(,].)(?=[0-9]++[,)]))(?P<number>[0-9]++)")
+_SQUARE_BRACKET = re.compile(r"\s*+\[[0-9]{2}\]")
 _SEARCHED_IN_DEFINITION = 10_000  # characters
 _CONSTANTS_OF_MCFM = {
     "im": symengine.I,
@@ -107,7 +108,9 @@ class Actions:
         end, meaning = self.names.match(self.text, position)
         atom = self.atoms.match(self.text, position, open_indices=self.open_indices)
         with self.at(position):
-            if meaning and end >= position + len(atom):
+            # With ζ declared, ζ[34] is a product.
+            is_before_bracket = not self.stripped.is_mathematica and _SQUARE_BRACKET.match(self.text, end)
+            if meaning and (end >= position + len(atom) or is_before_bracket):
                 self._repeat(meaning.length)
                 return end, meaning.tree
             if not atom:

@@ -18,12 +18,9 @@ I_EPSILON = r"[iI]\s*+ε(?=\s*+[)}\]⦄])"  # the same, unless ε is declared
 # Stands for i0 until the function around it takes it up.
 INFINITESIMAL = symengine.Symbol("i0 outside a function")
 
-_NEGATED_INVARIANT = r"-\s*+[st]_?(?:[0-9]++|\{[^{}]*+\})\s*+"
-# An argument that is written as a fraction over -s.
-_OVER_NEGATED = re.compile(
-    rf"[\s({{\[]*+(?:\\frac\{{(?P<above>.*)\}}\{{\s*+(?P<below>{_NEGATED_INVARIANT})\}}"
-    rf"|(?P<before>.*)/\s*+\(\s*+(?P<after>{_NEGATED_INVARIANT})\))[\s)}}\]]*+"
-)
+_INVARIANT = r"[st](?:_?[0-9]++|_?\{[^{}]*+\}|\([\w,\s]++\))"
+# The ways in which an argument may end, if it is a fraction over -s.
+_OVER_NEGATED = re.compile(rf"(?:\\frac\{{.*\}}\{{|/|\\over)[\s(]*+-\s*+({_INVARIANT})[\s)}}\]⦄]*+\Z", re.DOTALL)
 
 
 def function_name(head: str) -> str:
@@ -34,8 +31,8 @@ def function_name(head: str) -> str:
 
 def negated_denominator(argument: str) -> str | None:
     """The -s_ij of an argument such as μ²/(-s_ij)."""
-    fraction = _OVER_NEGATED.fullmatch(argument[:1000])
-    return (fraction["below"] or fraction["after"]).strip("- ") if fraction else None
+    fraction = _OVER_NEGATED.search(argument) if len(argument) <= 1000 else None
+    return fraction[1] if fraction else None
 
 
 def logarithm_over(argument: Tree, invariant: Tree) -> Tree:

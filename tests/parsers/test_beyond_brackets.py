@@ -313,3 +313,22 @@ def test_twelve_legs():
     assert np.isclose(value("s_{1,12}", points), 2 * (METRIC * p[0]) @ p[11])
     assert np.isclose(value("⟨1|2+3+4+5+6+7+8+9+10+11|12]", points), 0, atol=1e-8)
     assert relabel(parse("⟨1|10⟩ |10]"), [10, *range(2, 10), 1]) == parse("⟨10|1⟩ |1]")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"\ln\left({-s_{12}\over -s_{23}}\right)",
+        r"\ln\left(\frac{(-s_{12})}{(-s_{23})}\right)",
+        r"\ln\Bigl\{\frac{-s_{12}}{-s_{23}}\Bigr\}",
+        "log(-s12/-s23)",
+        "log((-s(1,2))/(-s(2,3)))",
+    ],
+)
+def test_a_ratio_of_negated_invariants_keeps_its_side_in_any_spelling(text):
+    assert parse(text) == parse("log(-s12) - log(-s23)")
+
+
+@pytest.mark.parametrize("name", ["zeta", "Delta", "MP"])
+def test_a_symbol_before_a_square_bracket_is_no_call(name):
+    assert parse(f"{name} [34]", symbols=[name]) == parse(f"[34]*{name}", symbols=[name])

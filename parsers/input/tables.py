@@ -18,6 +18,7 @@ _PLAIN_ROW = re.compile(r"[-+./0-9eE ]*+")
 _UNIT = re.compile(r" ?(?:\[[^][]{0,20}\]|\([A-Za-z/^2]{1,9}\)|/ ?[MGT]eV(?:/c)?)")
 _GROUPED = re.compile(r"[-+]?[0-9]{1,3}([.,' ])[0-9]{3}(?:\1[0-9]{3})*+(?!\1)[.,][0-9]++")  # 1.234,5 or 1,234.5
 _RUN_TOGETHER = re.compile(r"-(?<=[0-9]-)(?=[0-9]*+\.[0-9])")  # a minus that fills its Fortran field: 1.5-2.5
+_PADDED_INDEX = re.compile(r"(?<=[a-zA-Z])\[ *+([0-9]{1,2}) *+\]")  # P[   1 ], as Fortran prints it
 _KEPT_TITLES = 20
 
 
@@ -98,6 +99,8 @@ def split_cells(line: str) -> list[str]:
         return _RUN_TOGETHER.sub(" -", line).split()
     if _COMMENT_MARK.search(line) and (uncommented := _BEFORE_COMMENT.match(line)):
         line = uncommented[0]
+    if "]" in line:
+        line = _PADDED_INDEX.sub(r"[\1]", line)
     delimiter = _delimiter(line)
     cells = [cell.strip() for cell in _split(line, delimiter)] if delimiter else line.replace('"', " ").split()
     while cells and not cells[-1]:

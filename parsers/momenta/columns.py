@@ -14,6 +14,7 @@ _LABEL_LAST = re.compile(r"(energy|p[xyz]|e)(.+)|([xyz])([0-9])")  # E1, px_jet
 _OTHER_COLUMNS = {
     "event": ("event", "evt", "ievent", "eventid", "eventnumber", "point"),
     "leg": ("leg",),
+    "counter": ("n", "no"),
     "scale": ("mu", "μ", "mur", "μr", "scale"),
     "mur": ("mur", "μr"),
     "mass": ("m", "mass"),
@@ -28,6 +29,7 @@ class Columns:
     width: int
     event: int | None = None
     leg: int | None = None
+    counter: int | None = None  # of the legs, or of the rows
     scale: int | None = None
     mur: int | None = None
     mass: int | None = None

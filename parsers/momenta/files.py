@@ -1,6 +1,7 @@
 """A file of momenta in any format, as chunks of repaired points. The content tells the format, not the name."""
 
 import itertools
+import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -26,6 +27,11 @@ from pyvjj.parsers.momenta.tables import table_records
 from pyvjj.support.limits import MAX_LEGS, MIN_LEGS
 
 UNREMARKABLE_MOVE = 1e-12  # relative; doubles printed in full move less
+LARGE_MOVE = 1e-2  # relative; a map moves this far only where an invariant is as small as a mass squared
+
+# As in "E [TeV]" or "in MeV", but not in "at 13 TeV".
+_OTHER_UNIT = re.compile(r"(?:[\[(/]|\b(?:[iI]n|of|[uU]nits?:?) ) *(?:\\[a-z]+\{)?([kMT]eV)\b")
+_SEARCHED_FOR_UNIT = 5000  # characters
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,9 @@ class Notes:
     farthest: Fraction | float = 0.0
     mapped_points: int = 0
     farthest_mapped: float = 0.0
+    far_mapped_points: int = 0
     heaviest: float = 0.0
+    unit: str | None = None
     flipped_points: int = 0
     flipped_legs: set[tuple[int, ...]] = field(default_factory=set)
 
@@ -57,6 +65,8 @@ class Notes:
 
     def warn(self, source: str) -> None:
         notes = []
+        if self.unit:
+            notes.append(f"names the unit {self.unit}, but its numbers are taken as they stand, and masses are in GeV")
         if self.flipped_points:
             legs = "legs {} and {}".format(*min(self.flipped_legs)) if len(self.flipped_legs) == 1 else "two legs"
             notes.append(f"all energies are positive in {_points(self.flipped_points)}: {legs} were taken as incoming")
@@ -70,6 +80,8 @@ class Notes:
                 f"the legs of {_points(self.mapped_points)} had masses of up to {self.heaviest:.3g}, and were "
                 "mapped to massless ones that keep the lepton pair's momentum: they moved by up to "
                 f"{short_number(self.farthest_mapped)} of the largest component"
+                + f", and by more than {LARGE_MOVE:g} in {_points(self.far_mapped_points)}"
+                * (self.far_mapped_points > 0)
             )
         for note in notes:
             warnings.warn(f"{source}: {note}", PyvjjWarning, stacklevel=3)
@@ -103,6 +115,8 @@ class MomentumFile:
         if is_les_houches(head):
             self.records, self.has_codes = les_houches_records(lines, source), True
             return
+        if unit := _OTHER_UNIT.search(head, 0, _SEARCHED_FOR_UNIT):
+            self.notes.unit = unit[1]
         reader = open_lists(head, text, source)
         if (printout := printout_records(head, lines, source, legs, is_list=reader is not None)) is not None:
             self.records = printout
@@ -194,6 +208,7 @@ class MomentumFile:
             repair.momenta[index], repair.flipped[index] = massless.momenta[place], massless.flipped[place]
             mapped[index] = True
             self.notes.mapped_points += 1
+            self.notes.far_mapped_points += int(massless.moved[place] > LARGE_MOVE)
             self.notes.heaviest = max(self.notes.heaviest, abs(masses[place]).max())
         self.notes.farthest_mapped = max(self.notes.farthest_mapped, float(massless.moved.max()))
         return mapped

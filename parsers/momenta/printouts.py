@@ -15,8 +15,9 @@ from pyvjj.errors import ParseError
 from pyvjj.parsers.input.tables import Row, Table
 from pyvjj.parsers.input.text import quote
 from pyvjj.parsers.momenta.columns import Columns, named_columns
+from pyvjj.parsers.momenta.labels import Label, changes_value, label_before, rescales
 from pyvjj.parsers.momenta.records import Fault, Record
-from pyvjj.parsers.momenta.tables import is_zero, rows_as_records
+from pyvjj.parsers.momenta.tables import is_point, is_zero, rows_as_records
 from pyvjj.support.limits import MAX_LEGS, MIN_LEGS
 
 _SAMPLED_CHARACTERS = 100_000  # in which the first momenta must stand
@@ -34,13 +35,14 @@ _PLAIN_FORMS = [
         (r"(?<=[0-9])\\,(?=[0-9])", ""),  # digits in groups
         (r"\\(?:mathrm|text|textrm|mbox|rm|num|mathtt|texttt) ?\{([^{}]*)\}", r" \1"),
         (r"\{\\rm ([^{}]*)\}", r" \1"),
-        (r"\\(?:left|right|[bB]igg?[lr]?|q?quad|nonumber|notag|hline|toprule|midrule|bottomrule)(?![a-zA-Z])", " "),
+        (r"\\(?:left|right|[bB]igg?[lr]?|q?quad|nonumber|notag|nn|hline|toprule|midrule|bottomrule)(?![a-zA-Z])", " "),
         (r"\\[,;:! ]|[~$]", " "),
         (r"\\([{}])", r"\1"),
-        (r"\\(?:approx|simeq|equiv)(?![a-zA-Z])|[≈≃]|:=", "="),
+        (r"\\(?:approx|simeq|equiv)(?![a-zA-Z])|[≈≃]|:=|(?<=[0-9\]]) *->", "="),
+        (r"(?:/ *|\\)GeV\b", " "),
         (r"(?<=[0-9.]) *(?:\\times|\\cdot|[×·]) *10 ?\^ ?(?:\{ *([-+]?[0-9]+) *\}|([-+]?[0-9]+))", r"e\1\2"),
         (r"(?<![\w})\]])([-+]) +(?=[0-9.])", r"\1"),
-        (r"\^(?:\\[mn]u\b|\{ *\\[mn]u *\}|[μν])", ""),
+        (r"\^(?:\\[mn]u(?![a-zA-Z])|\{ *\\[mn]u *\}|[μν]|T\b|\{ *T *\})", ""),
         (r"(?<=[0-9.])_(?:dp|qp|wp|ki|real64|8|16)\b", ""),  # Fortran's kinds
         (r"\(/", "("),
         (r"/\)", ")"),
@@ -52,19 +54,6 @@ _COMMENT_ENDS = {"(*": "*)", "/*": "*/"}
 
 _BRACKETED = re.compile(r"[(\[{]((?:[^][(){}]|\([^][(){},; ]*+\))*+)[)\]}]")  # (1+2j) may be a cell
 _NUMPY_PRINT = re.compile(r"\[ *[-+.0-9e]+(?: +[-+.0-9e]+){3} *\]|array\(\[")
-# p_1, p_{1}, p[1] or p(0:3, 1)
-_LEG_NUMBER = r"[A-Za-z]{1,8}_?[{(\[]{0,2} *(?:(?:0:3|1:4|:) *, *)?([0-9]{1,2}) *(?:, *(?:0:3|1:4|:) *)?[})\]]{0,2}"
-_CONSTRUCTOR = r"(?:[\w.:<>]*(?i:vec|array|mom)[\w.:<>]* *\(?)?"
-# Before a momentum may stand a numbered label, another label, a row's number or a separator; and then a constructor.
-_BEFORE = re.compile(
-    rf"(?:(?:(?<![\w\\/-]){_LEG_NUMBER} *[=:]?|(?<!\S)[^\s=/-][^\s=/]* *[=:]|^ *([0-9]{{1,2}})[.:]? |^|[,;]|\s\[)"
-    rf" *{_CONSTRUCTOR} *\[*)$"
-)
-_EQUATION_NUMBER = r"\((?:[A-Z]\.?|[0-9]+\.)[0-9]+[a-z]?\)"
-# After a momentum: an operator, a number, a macro, another unit, or a lone symbol.
-_CHANGES_VALUE = re.compile(
-    rf" *+(?!{_EQUATION_NUMBER}|\\tag)(?:[-+*/×·^(0-9√\\]|[kMT]eV|sqrt|(?:mu|[^\W\d](?:_\S+)?) *(?:[,.;]|$))"
-)
 _COMPONENT = re.compile(
     r"(?<![\w\\])[pkqPKQ]\w{0,7}(?:\(|\[\[?) *([0-9]{1,2}) *(?:,|\] *\[) *([0-9]{1,2}) *(?:\)|\]\]?) *= *([^;\n]*+)"
 )
@@ -73,7 +62,7 @@ _MCFM_SUFFIX = re.compile(r"(?<=[0-9 ])(?:\._(?:dp)?|(?<=[-+][0-9]{2})d0|(?<=[-+
 
 class _Momentum(NamedTuple):
     line: int
-    leg: int | None  # the number in its label
+    label: Label
     cells: list[str]
 
 
@@ -105,7 +94,7 @@ def printout_records(
     start = head[:_SAMPLED_CHARACTERS]
     if is_list and '"' not in start and _NUMPY_PRINT.search(start):  # which only looks like JSON
         is_list = False
-    if not re.search(r"[(\[{]", start) or (is_list and "=" not in start):
+    if not re.search(r"[(\[{]", start) or (is_list and "=" not in start and "->" not in start):
         return None
     sample = list(_statements(start.split("\n")))
     if sum(len(_COMPONENT.findall(text)) for _, text in sample) >= 4 * MIN_LEGS:
@@ -113,15 +102,17 @@ def printout_records(
 
     vectors = ((line, text[: found.start()][-_CONTEXT:]) for line, text in sample for found, _ in _vectors(text))
     openings = list(itertools.islice(vectors, MIN_LEGS))
-    labels = [_BEFORE.search(before) for _, before in openings]
-    if len(openings) < MIN_LEGS or (is_list and not all(label and label[1] and "=" in label[0] for label in labels)):
+    labels = [label_before(before) for _, before in openings]
+    numbered = [label for label in labels if label and label.leg is not None]
+    assigned = sum(label.is_assigned for label in numbered)
+    if len(openings) < MIN_LEGS or (is_list and assigned < MIN_LEGS):
         return None
 
     first_line = openings[0][0]
     titles = Table(head.split("\n", first_line)[: first_line - 1], source).titles
     columns = named_columns(titles, 4, source) or Columns([0, 1, 2, 3], 4)
     momenta = _momenta(_statements(lines), source)
-    if sum(bool(label and (label[1] or label[2])) for label in labels) > 1:  # one alone names the whole point
+    if len(numbered) > 1:  # one alone names the whole point
         return _numbered_records(momenta, columns)
     rows = (Row(line, "", cells, False) for line, _, cells in momenta)
     return rows_as_records(rows, columns, legs)
@@ -135,7 +126,9 @@ def _statements(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
         text = without_tex(line).replace("&", " ")
         held = held[:-1] + text.lstrip() if is_within_number else f"{held} {text}" if held else text
         start = start or number
-        is_open = re.search(r"[(\[{][-+ ]*[0-9.][^][(){}]*$|[(\[{=] *$", held[-_LONGEST_STATEMENT:])
+        is_open = re.search(
+            r"[(\[{][-+ ]*[0-9.][^][(){}]*$|[(\[{=] *$|=.{0,40}(?:[*×·]|\\times|\\cdot) *$", held[-_LONGEST_STATEMENT:]
+        )
         if not is_open or number - start >= _MOST_CONTINUED_LINES or len(held) > _LONGEST_STATEMENT:
             yield start, held
             start, held = 0, ""
@@ -174,25 +167,34 @@ def _vectors(text: str) -> Iterator[tuple[re.Match[str], list[str]]]:
 
 
 def _momenta(statements: Iterable[tuple[int, str]], source: str) -> Iterator[_Momentum]:
+    has_started = False
     for line, text in statements:
+        if has_started and rescales(text[:_CONTEXT]):
+            raise _beside_a_momentum(text[:30], source, line)
         end = 0
         for found, cells in _vectors(text):
             before, after = text[end : found.start()][-_CONTEXT:], text[found.end() : found.end() + _CONTEXT]
-            label = _BEFORE.search(before)
-            if label is None or _CHANGES_VALUE.match(after.lstrip(")]")):
-                beside = quote((before[-30:] if label is None else after).strip())
-                cause = f"{beside} stands beside a momentum: write out the four components, in GeV"
-                raise ParseError(cause, source, line)
-            number = label[1] or label[2]
-            yield _Momentum(line, int(number) if number else None, cells)
-            end = found.end()
+            label = label_before(before)
+            if label is None or changes_value(after):
+                raise _beside_a_momentum(before[-30:] if label is None else after, source, line)
+            yield _Momentum(line, label, cells)
+            end, has_started = found.end(), True
+
+
+def _beside_a_momentum(text: str, source: str, line: int) -> ParseError:
+    cause = f"{quote(text.strip())} stands beside a momentum: write out the four components, in GeV"
+    return ParseError(cause, source, line)
 
 
 def _numbered_records(momenta: Iterable[_Momentum], columns: Columns) -> Iterator[Record | Fault]:
     """The labels order the legs, and a label that comes again begins the next point."""
     point: list[_Momentum] = []
     for momentum in momenta:
-        if len(point) > MAX_LEGS or (momentum.leg is not None and any(momentum.leg == old.leg for old in point)):
+        label = momentum.label
+        letters = {old.label.letters for old in point if label.leg is not None and old.label.leg == label.leg}
+        # k1 after p1 begins the next point only if this one is whole.
+        comes_again = label.letters in letters or (letters and is_point(_numbered_record(point, columns)))
+        if comes_again or len(point) > MAX_LEGS:
             yield _numbered_record(point, columns)
             point = []
         point.append(momentum)
@@ -200,13 +202,21 @@ def _numbered_records(momenta: Iterable[_Momentum], columns: Columns) -> Iterato
 
 
 def _numbered_record(point: list[_Momentum], columns: Columns) -> Record | Fault:
-    legs = sorted(point, key=lambda momentum: momentum.leg or 0)
-    first = min(1, legs[0].leg or 0)
-    if [momentum.leg for momentum in legs] != list(range(first, first + len(legs))):
-        found = " ".join(str("?" if momentum.leg is None else momentum.leg) for momentum in point)
+    legs = sorted(point, key=lambda momentum: momentum.label.leg or 0)
+    runs = [list(run) for _, run in itertools.groupby(point, key=lambda momentum: momentum.label.letters)]
+    if not _are_counted(legs) and all(map(_are_counted, runs)):  # p1, p2, k1, k2, ...
+        legs = point
+    elif not _are_counted(legs):
+        found = " ".join(str("?" if momentum.label.leg is None else momentum.label.leg) for momentum in point)
         return Fault(f"the labels must number the legs of a point, and are {found}", (point[0].line, None))
     cells = [momentum.cells[column] for momentum in legs for column in columns.momenta]
     return Record(point[0].line, cells, lambda cell: (legs[cell // 4].line, None), order_is_known=columns.are_named)
+
+
+def _are_counted(momenta: list[_Momentum]) -> bool:
+    """Whether their labels count up from 0 or from 1."""
+    numbers = [momentum.label.leg for momentum in momenta]
+    return any(numbers == list(range(first, first + len(numbers))) for first in (0, 1))
 
 
 def _component_records(statements: Iterable[tuple[int, str]]) -> Iterator[Record | Fault]:

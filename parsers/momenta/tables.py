@@ -57,12 +57,13 @@ def _unnamed_columns(table: Table, sample: list[Row], width: int) -> Columns:
     labels = 0
     while labels < width % 4 and not any(looks_like_number(cells[labels]) for cells in rows):
         labels += 1
+    counter = None
     if not labels and width in (5, 6) and _counts_legs([cells[0] for cells in rows]):
-        labels = 1
+        labels, counter = 1, 0
 
     count = width - labels
     if labels and count == 5:
-        return Columns(list(range(labels, width - 1)), width, mass=width - 1)
+        return Columns(list(range(labels, width - 1)), width, counter=counter, mass=width - 1)
     if count != 4 and (count % 4 or not MIN_LEGS <= count // 4 <= MAX_LEGS):
         raise table.error(
             f"expected 4 numbers on a row, or 4 for each of {MIN_LEGS} to {MAX_LEGS} legs, but found {count}: "
@@ -71,22 +72,25 @@ def _unnamed_columns(table: Table, sample: list[Row], width: int) -> Columns:
         )
     if count == 4 and any(title.cells == _MCFM_TITLE for title in table.titles):
         return Columns([labels + column for column in (3, 0, 1, 2)], width, are_named=True)
-    return Columns(list(range(labels, width)), width)
+    return Columns(list(range(labels, width)), width, counter=counter)
 
 
 def _counts_legs(cells: list[str]) -> bool:
-    return cells[:MIN_LEGS] in ([str(start + leg) for leg in range(MIN_LEGS)] for start in (0, 1))
+    """Whether the first cells are the numbers of a point's legs, in any order."""
+    counts = itertools.product((0, 1), range(MIN_LEGS, MAX_LEGS + 1))
+    return any(set(cells[:legs]) == {str(first + leg) for leg in range(legs)} for first, legs in counts)
 
 
 def _leg_rows(rows: Iterable[Row], columns: Columns) -> Iterator[Row]:
     """Text such as "Event 2" or "Matrix element = 1.5 GeV^ -4" only separates points."""
-    after_title = False
+    title: Row | None = None
     for row in rows:
-        if _is_no_leg(row, columns):
-            after_title = True
+        is_sum = title and title.text.rstrip().endswith("sum:") and len(row.cells) != columns.width  # MadLoop's
+        if is_sum or _is_no_leg(row, columns):
+            title = row
         else:
-            yield row._replace(after_gap=True) if after_title else row
-            after_title = False
+            yield row._replace(after_gap=True) if title else row
+            title = None
 
 
 def _is_no_leg(row: Row, columns: Columns) -> bool:
@@ -126,12 +130,12 @@ def _count_legs(rows: list[Row], columns: Columns) -> int:
     """The number of first rows that conserve momentum; one that ends at an empty line is tried first."""
     counts = range(MIN_LEGS, min(MAX_LEGS, len(rows)) + 1)
     marked = [count for count in counts if count < len(rows) and rows[count].after_gap]
-    conserving = [count for count in counts if _is_point(_record(rows[:count], columns))]
+    conserving = [count for count in counts if is_point(_record(rows[:count], columns))]
     conserving.sort(key=lambda count: (count not in marked, len(rows) % count != 0))
     return [*conserving, *marked, len(rows) if len(rows) in counts else _USUAL_LEGS][0]
 
 
-def _is_point(record: Record | Fault) -> bool:
+def is_point(record: Record | Fault) -> bool:
     numbers = record if isinstance(record, Fault) else record.doubles()
     return not isinstance(numbers, Fault) and not repair_momenta(np.reshape(numbers, (1, -1, 4))).errors
 
@@ -170,7 +174,7 @@ def _record(rows: list[Row], columns: Columns) -> Record | Fault:
 
 def _leg_number(row: Row, columns: Columns) -> float:
     label = _LEG_LABEL.fullmatch(row.cells[0 if columns.leg is None else min(columns.leg, len(row.cells) - 1)])
-    return int(label[1]) if label else _number(row, columns.leg)
+    return int(label[1]) if label else _number(row, columns.counter if columns.leg is None else columns.leg)
 
 
 def _number(row: Row, column: int | None) -> float:

@@ -223,7 +223,11 @@ INIT = HEAD[HEAD.index("<init>") :]
     ("head", "extra", "kept"),
     [
         ('<LesHouchesEvents version="1.0">\n' + INIT, "", {}),
-        ('<?xml version="1.0"?>\n<LesHouchesEvents version="3.0">\n<!--\n<init> & \n-->\n' + INIT, "#rwgt 1 2\n", {}),
+        (
+            '<?xml version="1.0"?>\n<LesHouchesEvents version="3.0">\n<!--\n<init> & ---\n-->\n' + INIT,
+            "#rwgt 1 2\n",
+            {},
+        ),
         (
             f"<LesHouchesEvents>\n<header>\nR&D < 1\n{DECLARED}</header>\n{INIT}",
             " <rwgt><wgt id='1'>7</wgt></rwgt>",
@@ -245,6 +249,12 @@ def test_any_header_and_any_weights_are_kept(cli, tmp_path, head, extra, kept):
     assert found.weights == pytest.approx(kept | ours)
     assert file.header.initrwgt.list_weights_ids() == list(kept | ours)
     assert again.read_text().startswith('<LesHouchesEvents version="3.0">')
+
+
+def test_joined_files_stay_joined_with_a_note(cli, tmp_path):
+    path = file_of(tmp_path, event(), END, HEAD, event(3.0))
+    assert "pylhe reads only the first" in cli("hard", "--point", path, "--out", tmp_path / "out.lhe").stderr
+    assert (tmp_path / "out.lhe").read_text().count("<wgt id='pyvjj_2loop'>") == 2
 
 
 def test_a_file_cut_short_gives_a_whole_one(cli, tmp_path):

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pyvjj.errors import InputError
+from pyvjj.errors import InputError, PyvjjWarning
 from pyvjj.parsers.momenta.events import parse_events
 from pyvjj.parsers.momenta.points import parse_points
 
@@ -90,6 +90,20 @@ LAYOUTS = {
     "tabular": "\\begin{tabular}{c|rrrr}\n\\hline\n & $E$ & $p_x$ & $p_y$ & $p_z$ \\\\\n\\hline\n"
     + lines("$p_N$ & X \\\\\n", lambda cell: f"${cell}$", " & ")
     + "\\hline\n\\end{tabular}\n",
+    **{
+        f"{label} out of order": lines(label + " = (X)\n", order=(0, 3, 1, 4, 2, 5))
+        for label in (r"p^\mu_N", "p_N(g)", "p_{N,g}", r"\hat{p}_N", "{p}_{N}", r"\ell_N", r"p_N/\text{GeV}")
+    },
+    "two letters": lines("p_N = (X)\n", order=(0, 1)) + lines("k_N = (X)\n", order=range(4), values=CELLS[2:]),
+    "numbered rows out of order": lines(" N X\n", joint=" ", order=(0, 4, 5, 1, 2, 3)),
+    "a column n": "n E px py pz\n" + lines("N X\n", joint=" ", order=(0, 1, 4, 5, 2, 3)),
+    "madloop's sum": madgraph() + " Four-momentum conservation sum:\n  0.0E+00 1.1E-14 0.0E+00 0.0E+00\n",
+    "openloops": lines(" P[           N ] =   X\n", joint="  "),
+    "njet": "MOM<double> momenta[] = {\n" + lines("  MOM<double>(X),\n") + "};\n",
+    "s@m": lines("DeclareSpinorMomentum[N, {X}];\n", order=(0, 3, 1, 4, 2, 5)),
+    "rules": "{" + lines("p[N] -> {X},\n", order=(0, 3, 1, 4, 2, 5)).rstrip(",\n") + "}",
+    "an array over several lines": "p = np.array([\n" + lines("    [X],\n") + "])\n",
+    "a unit's macro": lines("p_N = (X)^T \\GeV \\,, \\nn \\\\\n"),
     "commented out": "% p_1 = (1, 0, 0, 1)\n(* p_2 = (1, 0, 0, 1)\n p_3 = (1, 0, 0, 1) *)\n" + lines("p_N = (X)\n"),
 }
 
@@ -107,6 +121,11 @@ def test_several_printouts_are_events(name):
     np.testing.assert_allclose(events.momenta, [POINT] * 3, atol=2e-5)
 
 
+def test_two_points_with_a_letter_each():
+    file = parse_points([(lines("p_N = (X)\n") + lines("k_N = (X)\n")).encode()], "file")
+    np.testing.assert_allclose(file.momenta, [POINT] * 2, atol=1e-7)
+
+
 def test_the_papers_own_point(shared):
     source = (shared / "paper.tex").read_text()
     start = source.index(r"\begin{equation} \label{eq:referencePointBis}")
@@ -120,6 +139,14 @@ def test_the_papers_own_point(shared):
         (lines("p_N = \\frac{\\mu}{2} (X)\n"), "line 1: .*stands beside a momentum"),
         (lines("p_N = 2 (X)\n"), "stands beside"),
         (lines("p_N = -(X)\n"), "stands beside"),
+        (lines("2p_N = (X)\n"), "stands beside"),
+        (lines("2 p_N = (X)\n"), "stands beside"),
+        (lines("\\sqrt{2}\\,p_N = (X)\n"), "stands beside"),
+        (lines("p_N/\\mathrm{TeV} = (X)\n"), "stands beside"),
+        (lines("p_N = (X) [TeV]\n"), "stands beside"),
+        (lines("p_N = 1000 \\times \\\\\n (X)\n"), "stands beside"),
+        ("p = np.array([\n" + lines("    [X],\n") + "]) * 1000\n", "stands beside"),
+        (lines("pN = np.array([X])\n") + "p1 *= -1\n", "stands beside"),
         (lines("p_N = E(X)\n"), "stands beside"),
         (lines("p_N/m = (X)\n"), "stands beside"),
         (lines("p_N = (X) \\times 10^{2}\n"), "stands beside"),
@@ -131,11 +158,18 @@ def test_the_papers_own_point(shared):
         (lines("p_N = (X)\n").replace("p_2 =", ""), r"labels must number the legs of a point, and are 1 \? 3"),
         (mcfm(True).replace("      p(  3,  2)", "c"), "an assignment for each"),
     ],
-    ids=range(13),
+    ids=range(21),
 )
 def test_what_would_change_the_point_is_refused(text, message):
     with pytest.raises(InputError, match=message):
         parse_points([text.encode()], "file")
+
+
+def test_a_unit_other_than_gev_has_a_note(recwarn):
+    parse_points([("At 13 TeV\nE [GeV],px,py,pz\n" + lines("X\n")).encode()], "file")
+    assert not recwarn
+    with pytest.warns(PyvjjWarning, match="names the unit TeV"):
+        parse_points([("E [TeV],px,py,pz\n" + lines("X\n")).encode()], "file")
 
 
 @given(st.sampled_from(sorted(LAYOUTS)), st.integers(0, 10**6), st.text("()[]{},;=&\\*/-_^ \n1p", max_size=3))

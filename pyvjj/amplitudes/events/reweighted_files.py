@@ -29,6 +29,7 @@ from pyvjj.support.limits import MAX_TEXT_BYTES
 FORMAT, VERSION = "pyvjj-weights", 1
 SUFFIXES = (".lhe", ".lhe.gz")
 _ID = re.compile(r"""\bid\s*=\s*["']([^"']*)""")
+_XML_COMMENT = re.compile(r"<!--(.*?)(-->|\Z)", re.DOTALL)
 _BARE_MARKUP = re.compile(r"<|&(?!#?\w+;)")
 
 
@@ -61,6 +62,7 @@ class _Rewriter:
         self._report, self._source = report, str(report.run.file.path)
         self._ids: list[str] = []
         self._declared = 0  # the weights that the header had
+        self._is_joined = False
 
     def __iter__(self) -> Iterator[str]:
         text = text_blocks(self._report.run.file.blocks_again(), self._source)
@@ -82,6 +84,9 @@ class _Rewriter:
             else:
                 yield self._event(section, addition)
         yield self._between(between) + f"</{ROOT}>\n" * sections.is_open
+        if self._is_joined:
+            message = f"{self._source}: is several files joined, and so is the new one: pylhe reads only the first"
+            warnings.warn(message, PyvjjWarning, stacklevel=2)
         if dropped:
             message = f"{dropped} of the bad events are cut short or have no weight, and are left out of the new file"
             warnings.warn(message, PyvjjWarning, stacklevel=2)
@@ -125,8 +130,9 @@ class _Rewriter:
         start = f'{opening.text.partition(ROOT)[0]}{ROOT} version="3.0"{attributes}'
         if _find(before, f"/{ROOT}") is not None:  # files that were joined stay so
             start, before = _joined(before) + start, []
+            self._is_joined = True
         preface = re.sub(r"<\?xml[^>]*>", "", _joined(before)).strip()
-        return start + _joined(self._with_declarations(rest, escape(preface)))
+        return start + _with_legal_comments(_joined(self._with_declarations(rest, escape(preface))))
 
     def _name_the_weights(self, header: list[Piece]) -> None:
         """A file that was reweighted before keeps those weights, and ours get another prefix."""
@@ -174,6 +180,11 @@ def _insert(pieces: list[Piece], index: int, lines: str) -> None:
 
 def _joined(pieces: list[Piece]) -> str:
     return "".join(piece.text for piece in pieces)
+
+
+def _with_legal_comments(header: str) -> str:
+    """POWHEG copies its input into a comment, and XML allows no -- there."""
+    return _XML_COMMENT.sub(lambda comment: f"<!--{re.sub('-(?=-)', '- ', comment[1])}{comment[2]}", header)
 
 
 def _as_xml(piece: Piece) -> Piece:

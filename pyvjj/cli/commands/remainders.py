@@ -48,13 +48,13 @@ def command(
     """
     from pyvjj.amplitudes.evaluation.dressing import Scheme, read_scale_factors
     from pyvjj.amplitudes.evaluation.given_points import check_digits, check_points, precise_points
-    from pyvjj.amplitudes.evaluation.remainders import Request, evaluate_remainders
+    from pyvjj.amplitudes.evaluation.remainders import RemainderRequest, evaluate_remainders
     from pyvjj.amplitudes.process.polarisations import check_polarisation
     from pyvjj.ancillary.amplitude_data import amplitude_data
     from pyvjj.parsers.momenta.points import read_points
 
     scheme = Scheme.checked(subtraction, read_scale_factors(scale_factors))
-    request = Request(digits, over_tree, check_polarisation(polarisation), scheme)
+    request = RemainderRequest(digits, over_tree, check_polarisation(polarisation), scheme)
     if digits:
         check_digits(digits)
     file = read_points(point, digits=digits)

@@ -23,6 +23,7 @@ from pyvjj.support.native.values import Float, Floats, Int, lanes_of, libm
 
 # After the patient attempts, rounding is what limits the result, and the tolerance doubles with each further one.
 _PATIENT_ATTEMPTS, _LAST_ATTEMPTS = 120, 200  # the first for each part of a number
+_NEAR_THE_END = 0.2  # of a segment. A branch point that is farther shows in the tails
 
 # These were fitted to the true errors, within cuts and near the soft and collinear limits.
 _ROUNDINGS_ON_A_PATH = 1.5
@@ -71,13 +72,23 @@ def _set_roots(state: Complexes, rounding: Float, errors: Floats) -> None:
 
 
 def _unseen_share(tables: Tables, work: Work) -> Float:
-    """Of the derivative at the last node, what is missed where a root turns between that node and the target."""
-    share = Variable(Float.of(0.0))
+    """Of the derivative at the last node, what is missed where a root is small at the target.
+
+    The root is then √(r² + a v²), with a branch point beside the segment's end. Only a part of size r is singular
+    there, so the tails' product is far too small. The error is r times the rate at which Gauss's rule converges.
+    """
+    first_node, share = tables.rule.nodes.lanes(0)[0].leading, Variable(Float.of(0.0))
     for root in loop(ROOTS, FUNCTIONS):
-        ratio = work.after[root].size() / work.at_nodes.lanes(work.nodes - 1)[root].size()
-        with when(~((ratio > 0.5) & (ratio < 2.0))):
-            share.value = share.value.at_least(ratio)
-    return share.value * tables.rule.nodes.lanes(0)[0].leading
+        at_target, at_node = work.after[root].rounded(), work.at_nodes.lanes(work.nodes - 1)[root].rounded()
+        square = at_target * at_target
+        branch_point = (square / (square - at_node * at_node)).sqrt()  # in units of the last node's v
+        distance = branch_point.size()
+        with when(distance * first_node < _NEAR_THE_END):
+            off_the_path = (0.5 * (distance - abs(branch_point.real.leading))).at_least(0.0)
+            convergence = libm("exp", -4.0 * work.nodes * (first_node * off_the_path).sqrt())
+            singular_part = at_target.size() / at_node.size() * (1.0 + distance * distance)
+            share.value = share.value.at_least(singular_part * convergence)
+    return share.value * first_node
 
 
 def _attempt(tables: Tables, work: Work, start: Float, end: Float, tolerance: Float) -> _Stretch:

@@ -29,6 +29,7 @@ from pyvjj.support.native.values import Float, Floats, Int, Ints, libm
 
 _DIPOLES = 3  # at the most
 _LAST_ROUNDINGS = 2 * ROUNDING[1]  # of an amplitude, in the sums here
+_MARGIN = 1.5  # over the replicas' scatter. More would send too many good points to the rescue
 _PLAUSIBLE = 30.0  # times its estimate from the lower orders, which a true two-loop term stays below
 
 Series = dict[Order, Complex]  # in the coupling and in Nf/Nc
@@ -155,7 +156,7 @@ def _square(amplitude: Series, nc: Float) -> _Sums:
         terms = [amplitude[loops, power] * _power(ERROR_NF / nc, power) for power in range(loops + 1)]
         rounding = sum((term.lanes([0]).size() for term in terms), Float.of(0.0)) * _LAST_ROUNDINGS
         sizes.append(_total(terms).lanes([0]).size())
-        errors.append(scatter(_total(terms)) + rounding)
+        errors.append(_MARGIN * scatter(_total(terms)) + rounding)
     two_loop_error = 2.0 * (sizes[0] * errors[2] + sizes[1] * errors[1] + sizes[2] * errors[0])
     return _Sums(orders, sizes[1] * sizes[1], 2.0 * sizes[0] * errors[0], two_loop_error)
 

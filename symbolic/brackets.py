@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import symengine
 
+from pyvjj.errors import InputError
 from pyvjj.symbolic.atoms import (
     Atom,
     Chain,
@@ -28,8 +29,15 @@ def is_bracket(atom: Atom | None) -> bool:
     return isinstance(atom, Chain) and not atom.slots
 
 
+def twice_dot(i: int, j: int) -> Tree:
+    """2 pi·pj, for signed labels. The invariant of one leg is its mass squared."""
+    masses = mandelstam(abs(i)) + mandelstam(abs(j))
+    product = masses if abs(i) == abs(j) else mandelstam(abs(i), abs(j)) - masses
+    return product if i * j > 0 else -product
+
+
 def definition(atom: Atom) -> Tree:
-    """An atom of massless legs that is no bracket, in terms of simpler atoms."""
+    """An atom that is no bracket, in terms of simpler atoms. Only Δ and tr5 may hold a massive momentum."""
     if isinstance(atom, Chain):
         return _first_slot_expanded(atom)
     if isinstance(atom, Mandelstam):
@@ -37,11 +45,16 @@ def definition(atom: Atom) -> Tree:
         return symengine.Add(*(angle(i, j) * square(j, i) for i, j in itertools.combinations(atom.legs, 2)))
     if isinstance(atom, Gram):
         return _gram_determinant(atom.corners)
-    # Eq. (2.9).
-    a, b, c, d = atom.legs
-    return square(a, b) * angle(b, c) * square(c, d) * angle(d, a) - (
-        angle(a, b) * square(b, c) * angle(c, d) * square(d, a)
-    )
+    return _trace5(atom.legs)
+
+
+def _trace5(legs: Sequence[int]) -> Tree:
+    """[a|b c d|a⟩ - ⟨a|b c d|a], eq. (2.9). A massless leg, if there is one, is the first: labels are sorted."""
+    first, *rest = legs
+    if is_massive(first):
+        raise InputError("a tr5 of four massive momenta has no form in spinor chains")
+    slots = [(leg,) for leg in rest]
+    return chain(first, slots, first, starts_with_angle=False) - chain(first, slots, first)
 
 
 def _first_slot_expanded(atom: Chain) -> Tree:
@@ -57,7 +70,7 @@ def _gram_determinant(corners: Sequence[tuple[int, ...]]) -> Tree:
     def twice_product(one: tuple[int, ...], other: tuple[int, ...]) -> Tree:
         if one == other:
             return 2 * mandelstam(*one)
-        return symengine.Add(*(mandelstam(i, j) for i in one for j in other))
+        return symengine.Add(*(twice_dot(i, j) for i in one for j in other))
 
     independent = corners[:-1]
     size = len(independent)

@@ -10,12 +10,12 @@ Each step keeps the sum as it was. A division that fails shows a pole, and so pr
 
 from collections import Counter, defaultdict
 
-from pyvjj.errors import InputError, UndecidedError
+from pyvjj.errors import UndecidedError
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.adapted_chart import AdaptedChart, adapted_order
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.factored_terms import Term
-from pyvjj.symbolic.weights import little_group_weights, mass_dimension
+from pyvjj.symbolic.identities import is_homogeneous
 
 
 def prove_zero_by_poles(tree: Tree, legs: int, deadline: Deadline | None = None) -> bool:
@@ -26,7 +26,7 @@ def prove_zero_by_poles(tree: Tree, legs: int, deadline: Deadline | None = None)
     chart = AdaptedChart(
         adapted_order(_symbols_in_denominators(tree), legs),
         tree.free_symbols,
-        is_homogeneous=_is_homogeneous(tree, legs),
+        is_homogeneous=is_homogeneous(tree, legs),
         deadline=deadline or Deadline(None),
     )
     terms = _with_distinct_denominators(chart, chart.terms(tree))
@@ -105,12 +105,3 @@ def _symbols_in_denominators(tree: Tree) -> Counter[Tree]:
             seen |= fresh
             waiting += fresh
     return found
-
-
-def _is_homogeneous(tree: Tree, legs: int) -> bool:
-    try:
-        mass_dimension(tree)
-        little_group_weights(tree, legs)
-    except InputError:
-        return False
-    return True

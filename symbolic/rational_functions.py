@@ -56,9 +56,8 @@ class PolynomialRing:
         self._places: dict[str, int] = {}
         self._leaves: dict[Tree, RationalFunction] = {}
         self._max_terms = max_terms
-        self.products_left = (
-            math.inf
-        )  # a limit on the work that, unlike one on the time, gives the same result each run
+        # A limit on the work that, unlike one on the time, gives the same result each run.
+        self.products_left = math.inf
         # The variables that are square roots, with their squares. A square holds only the roots before it.
         self.squares: dict[str, Polynomial] = {"i": self.ring.constant(-1)}
 

@@ -4,6 +4,7 @@ Other symbols get random values. So do log and Li2, one for each value of the ar
 the field, so a sample of zero is zero for either sign of each root.
 """
 
+import numbers
 import random
 from dataclasses import dataclass
 from fractions import Fraction
@@ -23,6 +24,12 @@ Place = Literal["anywhere", "⟨12⟩ = 0", "[34] = 0"]
 
 LARGE_PRIME = 2**61 - 31  # for uses in which an unlucky sample only costs time
 _MAX_ROOTS_IN_A_TERM = 10
+
+
+def checked_seed(seed: object) -> int:
+    if not isinstance(seed, numbers.Integral) or int(seed) < 0:
+        raise InputError(f"the seed must be a whole number that is not negative, not {seed!r}")
+    return int(seed)
 
 
 @dataclass(frozen=True)
@@ -166,9 +173,9 @@ class Sample:
 
 
 class BallSample(Sample):
-    """A complex point, with the true values of the functions. Make it and use it at one working precision.
+    """A point with the true values of the functions. Make it and use it at one working precision.
 
-    Its free symbols lie between 0 and `direction`.
+    Its free symbols lie between 0 and `direction`. If that is no complex number, the spinors are real too.
     """
 
     def __init__(self, legs: int, direction: complex) -> None:
@@ -180,7 +187,7 @@ class BallSample(Sample):
 
     def _random(self, *key: object) -> Element:
         generator = random.Random(f"{self._direction} {key}")
-        return flint.acb(generator.gauss(0, 1), generator.gauss(0, 1))
+        return flint.acb(generator.gauss(0, 1), generator.gauss(0, 1) if isinstance(self._direction, complex) else 0)
 
     def _number(self, value: Fraction) -> Element:
         return flint.acb(value.numerator) / value.denominator

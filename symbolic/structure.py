@@ -44,6 +44,13 @@ def leaf_count(tree: Tree) -> int:
     return count(tree)
 
 
+def within_size(tree: Tree) -> Tree:
+    """A tree that shares its parts can be far larger than its memory, and symengine walks all of it without a pause."""
+    if leaf_count(tree) > MAX_EXPANDED_TERMS:
+        raise LimitError(f"written out, the result is past the limit of {MAX_EXPANDED_TERMS:,} symbols")
+    return tree
+
+
 def written_denominators(tree: Tree) -> set[Tree]:
     """The bases of all negative powers, whether or not they cancel."""
     return {node.args[0] for node in subtrees(tree) if node.is_Pow and node.args[1] < 0}

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from pyvjj.errors import InputError, LimitError
 from pyvjj.support.limits import MAX_LEGS
-from pyvjj.symbolic.atoms import OPEN, Chain, Gram, Mandelstam, Tree, atom_of, is_massive, legs_of
+from pyvjj.symbolic.atoms import Chain, Gram, Mandelstam, Tree, atom_of, legs_of
 from pyvjj.symbolic.fold import base_and_exponent
 from pyvjj.symbolic.functions import is_call, name_of
 from pyvjj.symbolic.symbols import is_free
@@ -45,6 +45,14 @@ def little_group_weights(tree: Tree, legs: int = 6) -> tuple[int, ...]:
     return weights[:legs]
 
 
+def weight_in(tree: Tree, leg: int) -> int:
+    """The other legs need have no definite weights, as after a shift."""
+    weights = _gradings(tree, frozenset(), leg).weights
+    if isinstance(weights, str):
+        raise InputError(weights)
+    return weights[leg - 1]
+
+
 def _digits(grade: int) -> list[int]:
     digits = []
     for _ in range(1 + MAX_LEGS):
@@ -60,8 +68,9 @@ def _as_number(digit: int) -> int | float:
 class _Grader:
     """Finds the grade of each subtree, and notes the first fault in the dimension and in the weights."""
 
-    def __init__(self, dimensions: Mapping[str, int], shown_legs: int) -> None:
+    def __init__(self, dimensions: Mapping[str, int], shown_legs: int, only_leg: int | None) -> None:
         self._dimensions, self._shown_legs = dimensions, shown_legs
+        self._counted = range(1, MAX_LEGS + 1) if only_leg is None else (only_leg,)
         self.faults: dict[str, str] = {}
         self.grade = functools.cache(self._grade)
 
@@ -87,8 +96,8 @@ class _Grader:
             return 2 * (len(atom.corners) - 1)
         if not isinstance(atom, Chain):
             return 2 if isinstance(atom, Mandelstam) else 4
-        massless = [(leg, is_angle) for leg, is_angle in atom.spinors if leg != OPEN and not is_massive(leg)]
-        weights: int = sum((1 if is_angle else -1) * _BASE**leg for leg, is_angle in massless)
+        counted = [(leg, is_angle) for leg, is_angle in atom.spinors if leg in self._counted]  # none open or massive
+        weights: int = sum((1 if is_angle else -1) * _BASE**leg for leg, is_angle in counted)
         return len(atom.slots) + 1 + weights
 
     def _of_sum(self, total: Tree) -> int:
@@ -116,8 +125,8 @@ class _Grader:
 
 
 @functools.lru_cache(maxsize=1024)
-def _gradings(tree: Tree, dimensions: frozenset[tuple[str, int]]) -> _Gradings:
-    grader = _Grader(dict(dimensions), max({6, *legs_of(tree)}))
+def _gradings(tree: Tree, dimensions: frozenset[tuple[str, int]], only_leg: int | None = None) -> _Gradings:
+    grader = _Grader(dict(dimensions), max({6, *legs_of(tree)}), only_leg)
     dimension, *weights = _digits(grader.grade(tree))
     faults = grader.faults
     if dimension % _ONE:

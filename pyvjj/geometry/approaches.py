@@ -10,6 +10,7 @@ to a fixed one or to floating-point numbers.
 import functools
 import itertools
 import math
+import numbers
 import warnings
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -70,8 +71,8 @@ def points_near(
     distance: float = 1e-30,
 ) -> Points:
     """Independent random points in a field of the user's choice, which may not suit the ideal."""
-    if count < 0:
-        raise InputError(f"cannot make {count} points")
+    if not isinstance(count, numbers.Integral) or count < 0:
+        raise InputError(f"cannot make {count!r} points")
     if not isinstance(field, FiniteField | PAdics | Balls):
         raise InputError("points near a variety are p-adic, in balls or in a finite field")
     _check_precision(ideal, field, orders, distance)
@@ -101,7 +102,8 @@ def _check_precision(ideal: PolynomialIdeal, field: Field, orders: Orders, dista
         raise InputError(f"an approach of order {highest} needs more than {field.digits} p-adic digits")
     if not isinstance(field, Balls):
         return
-    if not (0 < distance <= 1e-8 and -highest * math.log10(distance) < field.digits):
+    is_small = isinstance(distance, numbers.Real) and 0 < distance <= 1e-8
+    if not (is_small and -highest * math.log10(distance) < field.digits):
         raise InputError(f"the distance must be at most 1e-8, and its power {highest} more than 1e-{field.digits}")
     needed = math.ceil(excess_digits(ideal, orders) - highest * math.log10(distance)) - _SPARE_DIGITS
     if needed > field.digits:

@@ -1,6 +1,7 @@
 """Ideals of spinor polynomials, as objects (paper, section 4.3 and appendix B)."""
 
 import functools
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeAlias
@@ -9,7 +10,7 @@ import numpy as np
 import symengine
 
 from pyvjj.ancillary.decomposition_tables import residual_generators
-from pyvjj.errors import InputError, UndecidedError
+from pyvjj.errors import InputError, PyvjjWarning, UndecidedError
 from pyvjj.geometry import approaches, local_equations, operations, symbolic_powers, valuations
 from pyvjj.geometry.certificates import Primality, certified
 from pyvjj.geometry.covariants import covariant_generators
@@ -24,6 +25,7 @@ from pyvjj.parsers.expressions.printers import to_text
 from pyvjj.support.permutations import Permutation, Relabelling, permutation_images
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import Tree
+from pyvjj.symbolic.samples import checked_seed
 
 
 class _HasTree(Protocol):
@@ -40,6 +42,10 @@ Orders: TypeAlias = Mapping[Any, int] | None  # each key is Spinorial
 def _tree(expression: Spinorial, legs: int) -> Tree:
     if isinstance(expression, str):
         return parse_expression(expression, source=repr(expression[:60]), legs=legs, exact=True)
+    # Six legs are an expression's default, and so say nothing of what was meant.
+    if (its_legs := getattr(expression, "legs", legs)) not in (legs, 6):
+        cause = f"an expression of {its_legs} legs is read in a ring of {legs}, where other momenta sum to zero"
+        warnings.warn(cause, PyvjjWarning, stacklevel=3)
     if isinstance(tree := getattr(expression, "tree", expression), symengine.Basic):
         return tree
     if type(expression) is int:
@@ -234,7 +240,7 @@ class Ideal:
         'prime'
         """
         try:
-            return self._certify(seed, self._deadline())
+            return self._certify(checked_seed(seed), self._deadline())
         except UndecidedError as error:
             return Primality("undecided", str(error))
 
@@ -281,7 +287,8 @@ class Ideal:
         >>> [value.valuation for value in Expression("s_34/s_12").evaluate(points)]
         [2, 2]
         """
-        ordered, generator = self._orders(orders), np.random.default_rng(seed)
+        ordered = self._orders(orders)
+        generator = seed if isinstance(seed, np.random.Generator) else np.random.default_rng(checked_seed(seed))
         field = field or PAdics(self._default_prime(orders))
         return approaches.points_near(self._ideal, count, field, ordered, generator, self._deadline(), distance)
 
@@ -292,6 +299,7 @@ class Ideal:
 
         It is read at random p-adic points, for primes that are drawn from the input: a number in the input never
         counts as small, whichever prime `field` names. With `field=Balls(digits)` complex points must confirm it.
+        Free symbols are generic constants.
 
         >>> from pyvjj import Ideal
         >>> Ideal("<12>", "<13>", "<23>").valuation("<14>/(s_123 <23>)")
@@ -302,7 +310,7 @@ class Ideal:
                 f"a valuation needs a prime ideal, and this one is {primality.verdict}: {primality.reason}"
             )
         tree, ordered = _tree(expression, self._ring.legs), self._orders(orders)
-        return valuations.valuation(self._ideal, tree, field or PAdics(), ordered, seed, self._deadline())
+        return valuations.valuation(self._ideal, tree, field or PAdics(), ordered, checked_seed(seed), self._deadline())
 
     def __repr__(self) -> str:
         arguments = [repr(to_text(tree)) for tree in self.generators]
@@ -349,6 +357,8 @@ class Ideal:
         return other
 
     def _orders(self, orders: Orders) -> local_equations.Orders:
+        if not isinstance(orders, Mapping | None):
+            raise InputError(f"the orders are a dictionary, such as {{'<12>': 2}}, not a {type(orders).__name__}")
         pairs = []
         for expression, order in (orders or {}).items():
             symbolic_powers.check_power(order)

@@ -64,9 +64,10 @@ class Probe:
         ends = range(OPEN, self.ring.legs + 1)
         legs = ends[1:]
         brackets = (kind(*pair) for pair in itertools.combinations(ends, 2) for kind in (angle, square))
+        slots = [*itertools.combinations(legs, 2), *([(1, 2, 3, 4)] if self.ring.decay_current else [])]
         chains = (
             chain(left, [slot], right)
-            for slot in itertools.combinations(legs, 2)
+            for slot in slots
             for left, right in itertools.product(set(ends) - set(slot), repeat=2)
             if left or right
         )

@@ -20,7 +20,7 @@ from pyvjj.kinematics.points import Points
 from pyvjj.singular_scripts.runner import run_singular
 from pyvjj.support.limits import MAX_NUMBER_DIGITS, MAX_PACKED_LEGS, MIN_LEGS
 from pyvjj.support.processes import Deadline
-from pyvjj.symbolic.atoms import OPEN, Chain, Tree, atom_of
+from pyvjj.symbolic.atoms import OPEN, Chain, Tree, atom_of, is_massive
 from pyvjj.symbolic.brackets import to_brackets
 from pyvjj.symbolic.fold import fold
 
@@ -188,10 +188,13 @@ def bracket_values(spinors: Sequence[Sequence[Sequence[_Number]]]) -> Callable[[
 
     def value(symbol: Tree) -> _Number:
         atom = atom_of(symbol)
-        if not isinstance(atom, Chain):
+        if atom is None:
             raise InputError(f"{str(symbol)[:40]} is an unknown symbol")
+        if any(map(is_massive, atom.legs)):
+            raise InputError("an ideal has only massless legs: write a massive one as two of them")
         if max(atom.legs) >= len(spinors):
             raise InputError(f"there is no leg {max(atom.legs)}: the ring has {len(spinors) - 1} legs")
+        assert isinstance(atom, Chain)
         kind = 0 if atom.starts_with_angle else 1
         left, right = spinors[atom.left][kind], spinors[atom.right][kind]
         determinant = left[0] * right[1] - left[1] * right[0]

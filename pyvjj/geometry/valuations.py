@@ -25,6 +25,7 @@ from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.brackets import to_brackets
 from pyvjj.symbolic.fold import fold
+from pyvjj.symbolic.symbols import free_names
 
 _MAX_PADIC_DIGITS = 200
 _MAX_PRIMES = 8
@@ -106,13 +107,18 @@ _in_brackets = functools.lru_cache(maxsize=8)(to_brackets)
 
 
 def _value_at(tree: Tree, point: Points, seed: int) -> "PAdic | flint.acb | None":
-    """A random spinor closes each open index."""
-    field = point.field
+    """A random spinor closes each open index, and each free symbol is a random constant."""
+    field, generator = point.field, np.random.default_rng([seed, 0xFF])
     with field.scope():
-        open_index = field.random(np.random.default_rng([seed, 0xFF]), (2, 2))
-        spinors = [open_index.tolist(), *point.spinors[0].tolist()]
-        bracket = functools.cache(bracket_values(spinors))
+        open_index = field.random(generator, (2, 2))
+        bracket = bracket_values([open_index.tolist(), *point.spinors[0].tolist()])
+        names = sorted(free_names(tree))
+        constants = dict(zip(names, field.random(generator, (len(names),)).tolist(), strict=True))
+
+        def value(symbol: Tree) -> "PAdic | flint.acb":
+            return constants[symbol.name] if symbol.name in constants else bracket(symbol)
+
         try:
-            return fold(tree, symbol=bracket, number=field.rational, imaginary_unit=field.imaginary_unit)
+            return fold(tree, symbol=value, number=field.rational, imaginary_unit=field.imaginary_unit)
         except ZeroDivisionError:
             return None

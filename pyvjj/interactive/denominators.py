@@ -16,6 +16,7 @@ from pyvjj.reconstruction.sampling.factors import Factors
 from pyvjj.support.primes import generic_primes
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.algebra.fractions import factored
+from pyvjj.symbolic.algebra.invariant_ring import free_factors
 from pyvjj.symbolic.atoms import Tree, legs_of
 from pyvjj.symbolic.fold import base_and_exponent, factors_of
 from pyvjj.symbolic.identities import Factoriser
@@ -36,15 +37,14 @@ def least_common_denominator(tree: Tree, scope: Scope, seed: int) -> dict[Tree, 
         little_group_weights(tree, scope.count)
 
     legs, massive = legs_for_identities(tree, scope), scope.legs.massive
-    if massive:
-        candidates = _in_order({base for base in written_denominators(tree) if legs_of(base) and not base.is_Function})
-        polynomials = [as_massless(candidate, massive) for candidate in candidates]
-        tree, legs = as_massless(tree, massive), legs + len(massive)
     coefficients = list(collect(tree, in_free_symbols=True).values())
-    if not massive:
-        candidates = polynomials = candidate_poles(coefficients, legs, Deadline(None))
+    candidates = polynomials = candidate_poles(coefficients, legs, Deadline(None), massive)
     if not candidates:
         return {}
+    if massive:
+        polynomials = [as_massless(candidate, massive) for candidate in candidates]
+        coefficients = list(collect(as_massless(tree, massive), in_free_symbols=True).values())
+        legs += len(massive)
 
     tape = compile_trees(coefficients)
     sampler = Sampler(lambda points: evaluate(tape, points), legs=legs, seed=seed)
@@ -60,25 +60,35 @@ def _from_factors(tree: Tree, scope: Scope) -> dict[Tree, int]:
     return {base: -power for base, power in powers.items() if power < 0 and legs_of(base) and not base.is_Function}
 
 
-def candidate_poles(trees: list[Tree], legs: int, deadline: Deadline) -> list[Tree]:
-    """The written denominators of rational functions, split into irreducible factors where those are the usual ones."""
+def candidate_poles(trees: list[Tree], legs: int, deadline: Deadline, massive: tuple[int, ...] = ()) -> list[Tree]:
+    """The irreducible factors of the written denominators of rational functions."""
     denominators = set().union(*map(written_denominators, trees))
-    factoriser = Factoriser(symengine.Add(*set().union(*(tree.free_symbols for tree in trees))), legs, deadline)
+    atoms = set().union(*(tree.free_symbols for tree in (denominators if massive else trees)))
+    factoriser = Factoriser(symengine.Add(*atoms), legs, deadline, massive)
+
+    def product_of(polynomial: Tree) -> Tree:
+        """In the usual factors, which is quick, or else in any."""
+        with contextlib.suppress(UndecidedError):
+            if (product := factoriser.as_product(polynomial)) is not None:
+                return product
+            to_factor = Deadline(min(deadline.remaining(), _SECONDS_TO_FACTOR))
+            if massive:
+                return symengine.Mul(*(base**power for base, power in free_factors(polynomial, to_factor).items()))
+            return factored(polynomial, legs, to_factor)
+        return polynomial
+
     found = set()
     for denominator in denominators:
         for factor in factors_of(denominator.as_numer_denom()[0]):
-            found |= _irreducible_parts(base_and_exponent(factor)[0], factoriser)
+            polynomial = base_and_exponent(factor)[0]
+            found |= _irreducible_parts(polynomial, product_of(polynomial))
     return _in_order(found)
 
 
-def _irreducible_parts(polynomial: Tree, factoriser: Factoriser) -> set[Tree]:
-    product = None
-    with contextlib.suppress(UndecidedError):
-        product = factoriser.as_product(polynomial)
+def _irreducible_parts(polynomial: Tree, product: Tree) -> set[Tree]:
     if product == 0:
         raise InputError("a denominator of the expression is identically zero")
-
-    parts = [base_and_exponent(part)[0] for part in factors_of(product or polynomial) if not part.is_Number]
+    parts = [base_and_exponent(part)[0] for part in factors_of(product) if not part.is_Number]
     # Momentum conservation gives a chain two spellings. The expression's own is the one to report.
     is_whole = len(parts) == 1 and mass_dimension(parts[0]) == mass_dimension(polynomial)
     return {polynomial} if is_whole else set(parts)

@@ -25,6 +25,7 @@ from pyvjj.symbolic.fold import factors_of, rational_tree, terms_of
 from pyvjj.symbolic.functions import calls_in, is_call, with_roots_reduced
 from pyvjj.symbolic.legs import LegsLike
 from pyvjj.symbolic.relabelling import relabel
+from pyvjj.symbolic.samples import checked_seed
 from pyvjj.symbolic.symbols import Declaration
 from pyvjj.symbolic.weights import little_group_weights, mass_dimension
 
@@ -221,7 +222,7 @@ class Expression:
         """
         from pyvjj.interactive.denominators import least_common_denominator
 
-        exponents = least_common_denominator(self._tree, self._scope, seed)
+        exponents = least_common_denominator(self._tree, self._scope, checked_seed(seed))
         return {self._with(factor): power for factor, power in exponents.items()}
 
     # Replacing
@@ -299,7 +300,7 @@ class Expression:
         """A free symbol, a value of it or None for infinity, and the scope of both."""
         place = None if operations.is_infinity(at) else self._operand(at)
         scope = place._scope if place else self._scope
-        variable = scope.symbol(symbol)
+        variable = operations.variable_of(self._tree, scope, symbol)
         if place and variable in place._tree.free_symbols:
             raise InputError(f"the place {place!r} depends on {variable} itself")
         return variable, place._tree if place else None, scope
@@ -313,7 +314,7 @@ class Expression:
         >>> Expression("1/(z^2 (<23> - z<13>))", symbols="z").poles("z")
         {0: 2, ⟨23⟩/⟨13⟩: 1}
         """
-        variable = self._scope.symbol(symbol)
+        variable = operations.variable_of(self._tree, self._scope, symbol)
         with working_on("poles", self._tree, self._scope, time_limit, takes_masses=True) as space:
             return {self._with(place): order for place, order in poles.poles(self._tree, variable, space).items()}
 
@@ -477,7 +478,7 @@ class Expression:
         >>> Expression("<16>[62]/s_56").eliminate(6)
         -⟨1|3+4+5|2]/s_{1234}
         """
-        with working_on("eliminate", self._tree, self._scope, time_limit, fewest_legs=4) as space:
+        with working_on("eliminate", self._tree, self._scope, time_limit, takes_masses=True, fewest_legs=4) as space:
             return self._with(elimination.eliminate(self._tree, self._scope.leg(leg), space))
 
     def shorten(self, *, time_limit: float | None = 60, seed: int = 0) -> "Expression":
@@ -527,7 +528,7 @@ class Expression:
         from pyvjj.interactive.zero_tests import zero_test
 
         legs = operations.legs_for_identities(self._tree, self._scope)
-        deadline = Deadline(time_limit if exact else None)
+        deadline, seed = Deadline(time_limit if exact else None), checked_seed(seed)
         return zero_test(self._tree, legs, self._scope.legs.massive, exact=exact, seed=seed, deadline=deadline)
 
     @functools.cached_property

@@ -1,6 +1,7 @@
 """The algebra as users call it: arguments read and checked, and a word on what an operation cannot do."""
 
 import contextlib
+import dataclasses
 import numbers
 import re
 import warnings
@@ -48,7 +49,7 @@ def working_on(
     """The phase space for one operation, whose name goes into its errors and notes."""
     if scope.legs.massive and not takes_masses:
         raise InputError(f"{name} takes only massless legs, and leg {scope.legs.massive[0]} is massive")
-    if scope.count < fewest_legs:
+    if scope.count + len(scope.legs.massive) < fewest_legs:
         raise InputError(f"{name} needs at least {fewest_legs} legs, and the expression has {scope.count}")
     space = PhaseSpace(legs_for_identities(tree, scope), time_limit, scope.legs.massive, fingerprint(tree))
     try:
@@ -76,18 +77,29 @@ def is_infinity(place: object) -> bool:
     return is_simple and str(place).strip().lower() in ("infinity", "inf", "oo", "zoo", "∞", r"\infty")
 
 
+def _pentagon_names(tree: Tree) -> list[str]:
+    return sorted(symbol.name for symbol in tree.free_symbols if is_pentagon_name(symbol.name))
+
+
 def _refuse_pentagon_functions(name: str, tree: Tree) -> None:
-    names = [symbol.name for symbol in tree.free_symbols if is_pentagon_name(symbol.name)]
-    if varying := sorted(name for name in names if not name.startswith(_CONSTANTS)):
+    if varying := [name for name in _pentagon_names(tree) if not name.startswith(_CONSTANTS)]:
         raise InputError(
             f"{name} moves the momenta, which {varying[0]} depends on: "
             "take the coefficients(), or at one loop call to_logarithms() first"
         )
 
 
+def variable_of(tree: Tree, scope: Scope, name: object) -> Tree:
+    """The free symbol in which a series or a derivative is taken."""
+    symbol = scope.symbol(name)
+    if symbol.name == "mu" and (varying := [name for name in _pentagon_names(tree) if name.startswith("F[")]):
+        raise InputError(f"{varying[0]} depends on the scale mu too: at one loop call to_logarithms() first")
+    return symbol
+
+
 def _spinor(text: object, scope: Scope) -> Spinor:
     if not isinstance(text, str):
-        raise InputError(f"a spinor is written as text, such as '|1] + z|2]', not as a {type(text).__name__}")
+        raise InputError(f"a spinor is written as text, such as '|1] + z|2]', and {str(text)[:40]} is no text")
     tree, with_text = scope.read(text, open_index=True)
     if with_text.has_decimals and not scope.has_decimals:
         raise InputError(f"{text[:60]!r} holds a floating-point number: write it as a fraction")
@@ -199,7 +211,7 @@ def differentiated(tree: Tree, scope: Scope, by: object, along: str | None, orde
         return _by_spinor(tree, scope, by, along, order, space)
     if along is not None:
         raise InputError(f"along= belongs to a derivative by a spinor, and {str(by)[:40]!r} is none")
-    return _by_symbol(tree, scope.symbol(by), order, space)
+    return _by_symbol(tree, variable_of(tree, scope, by), order, space)
 
 
 def _by_spinor(tree: Tree, scope: Scope, spinor: str, along: str | None, order: int, space: PhaseSpace) -> Tree:
@@ -233,7 +245,7 @@ def _small_symbols(tree: Tree, scope: Scope, names: str, dimensions: Sequence[in
         raise InputError(f"the expression already has {taken[0]}: give the limit's symbols other names, with names=")
     kept = {name: dimension for name, dimension in scope.symbols.items() if name not in declared}
     symbols = kept | dict(zip(declared, dimensions, strict=True))
-    return list(map(symengine.Symbol, declared)), Scope(scope.legs, symbols, scope.has_decimals)
+    return list(map(symengine.Symbol, declared)), dataclasses.replace(scope, symbols=symbols)
 
 
 def _check_limit(name: str, tree: Tree, scope: Scope) -> None:

@@ -63,7 +63,7 @@ def _shortened(tree: Tree, space: PhaseSpace, seed: int) -> Tree:
             f"the shortened expression agrees with the first at random points, but is not proved equal: {test.reason}"
         )
         warnings.warn(cause, PyvjjWarning, stacklevel=4)
-    return found
+    return space.tidy(found)
 
 
 def _reconstructed(tree: Tree, space: PhaseSpace, seed: int) -> Tree:

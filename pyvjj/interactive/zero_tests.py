@@ -83,7 +83,11 @@ def zero_test(
         return _undecided("it has [k| in one term and |k⟩ in another, and the mass may relate them")
     if _has_dependent_symbols(massless):
         return _undecided("it holds the square of str5 or of a root: substitute its value")
-    return _refuted_in_balls(massless, legs, seed, deadline) if _has_functions(massless) else test
+    if _has_functions(massless):
+        return _refuted_in_balls(massless, legs, seed, deadline)
+    if _has_pentagon_names(massless):
+        return dataclasses.replace(test, reason=f"{test.reason}, with the pentagon functions as independent variables")
+    return test
 
 
 def _sampled(tree: Tree, legs: int, seed: int) -> ZeroTest:
@@ -110,6 +114,10 @@ def _has_functions(tree: Tree) -> bool:
     return bool(functions.calls_in(tree)) or any(map(functions.is_constant, tree.free_symbols))
 
 
+def _has_pentagon_names(tree: Tree) -> bool:
+    return any(is_pentagon_name(symbol.name) for symbol in tree.free_symbols)
+
+
 def _has_dependent_symbols(tree: Tree) -> bool:
     """Whether str5 or a root comes with powers that differ by two, whose ratio is rational."""
     pentagons = [symbol for symbol in tree.free_symbols if is_pentagon_name(symbol.name)]
@@ -131,7 +139,7 @@ def _refuted_in_balls(tree: Tree, legs: int, seed: int, deadline: Deadline) -> Z
     from pyvjj.kinematics.points import Points
 
     unproved = "it is not zero if its functions are independent"
-    if any(is_pentagon_name(symbol.name) for symbol in tree.free_symbols):
+    if _has_pentagon_names(tree):
         return _undecided(f"{unproved}, but pentagon functions depend on the others: see to_logarithms()")
 
     tape = dataclasses.replace(compile_trees([tree]), ratios=())  # either side of a cut will do

@@ -7,6 +7,7 @@ import symengine
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic import functions
 from pyvjj.symbolic.atoms import Tree
+from pyvjj.symbolic.structure import within_size
 
 
 def derivative(tree: Tree, symbol: Tree, deadline: Deadline) -> Tree:
@@ -31,4 +32,4 @@ def derivative(tree: Tree, symbol: Tree, deadline: Deadline) -> Tree:
             return exponent * base ** (exponent - 1) * inner
         return functions.derivative(node) * inner
 
-    return functions.with_roots_reduced(slope(tree))
+    return functions.with_roots_reduced(within_size(slope(tree)))

@@ -19,6 +19,7 @@ from pyvjj.symbolic.atoms import (
     Tree,
     atom_of,
     chain,
+    is_massive,
     legs_of,
     mandelstam,
     trace5,
@@ -26,19 +27,20 @@ from pyvjj.symbolic.atoms import (
 from pyvjj.symbolic.brackets import definition
 from pyvjj.symbolic.fold import base_and_exponent, factors_of
 from pyvjj.symbolic.structure import replaced
-from pyvjj.symbolic.weights import little_group_weights
+from pyvjj.symbolic.weights import weight_in
 
 
 def eliminate(tree: Tree, leg: int, space: PhaseSpace) -> Tree:
-    """The leg's spinors stay only where they carry a little-group weight."""
-    eliminator = _Eliminator(leg, space)
-    return eliminator.without_phase(eliminator.paired(eliminator.without_momentum(tree)))
+    """The leg's spinors stay only where they carry a little-group weight, or a spin index."""
+    eliminator = _Eliminator(space.labels[leg - 1], space)
+    tree = eliminator.without_momentum(tree)
+    return tree if leg in space.massive else eliminator.without_phase(eliminator.paired(tree))
 
 
 class _Eliminator:
     def __init__(self, leg: int, space: PhaseSpace) -> None:
         self._leg, self._space = leg, space
-        self._others = tuple(other for other in range(1, space.legs + 1) if other != leg)
+        self._others = tuple(other for other in space.labels if other != leg)
         self.paired = functools.cache(self._paired)
 
     def without_momentum(self, tree: Tree) -> Tree:
@@ -52,6 +54,9 @@ class _Eliminator:
 
     def _atom(self, atom: Atom) -> Tree:
         if isinstance(atom, Chain):
+            is_closed = atom.left == atom.right == self._leg and atom.starts_with_angle != atom.ends_with_angle
+            if is_closed and not any(map(is_massive, (self._leg, *atom.slots[0]))):
+                return self.without_momentum(definition(atom))  # cut open, its ends can be glued to each other
             slots = [self._momentum(slot) for slot in atom.slots]
             return chain(atom.left, slots, atom.right, starts_with_angle=atom.starts_with_angle)
         if isinstance(atom, Mandelstam):
@@ -111,14 +116,15 @@ class _Eliminator:
         if self._leg not in legs_of(tree):
             return tree
         try:
-            has_weight = little_group_weights(tree, self._space.legs)[self._leg - 1] != 0
+            has_weight = weight_in(tree, self._leg) != 0
         except InputError:  # its terms differ in their weights
             is_whole = not tree.is_Add
             return tree if is_whole else symengine.Add(*map(self.without_phase, tree.args))
-        if has_weight:
+        r = min(self._others)
+        if has_weight or is_massive(r):
             return tree
 
-        r, rest = self._others[0], self._others[1:]
+        rest = tuple(other for other in self._others if other != r)
         spinors = {
             Ket(True, self._leg): {Ket(True, r, (rest,)): symengine.Integer(1)},
             Ket(False, self._leg): {Ket(False, r, (rest,)): -1 / mandelstam(*rest)},

@@ -183,8 +183,9 @@ class Fractions:
         powers: Counter[Tree] = Counter()
         for place, exponent in self.chart.factor(polynomial, always=True)[1].items():
             if place not in self._irreducible:
-                tree = self._irreducible[place] = self._speller.spelled(self.chart.factors[place], written)
-                self._speller.polynomial(tree)
+                tree = self._speller.spelled(self.chart.factors[place], written)
+                self._speller.polynomial(tree)  # this may run out of steps, and then must leave no half entry
+                self._irreducible[place] = tree
             if self._irreducible[place] not in self._scales:
                 powers[self._irreducible[place]] = exponent
 

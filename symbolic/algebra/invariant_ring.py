@@ -15,6 +15,7 @@ import symengine
 from pyvjj.errors import InputError, UndecidedError
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import Mandelstam, Trace5, Tree, atom_of, mandelstam, trace5
+from pyvjj.symbolic.functions import calls_in
 from pyvjj.symbolic.parametrisation import other_leaves
 from pyvjj.symbolic.rational_functions import (
     Polynomial,
@@ -47,6 +48,13 @@ class FreeRing(PolynomialRing):
             return symengine.Mul(*(leaf ** int(power) for leaf, power in zip(leaves, powers, strict=True) if power))
 
         return symengine.Add(*(number_tree(number) * monomial(powers) for powers, number in polynomial.terms()))
+
+
+def free_factors(polynomial: Tree, deadline: Deadline) -> dict[Tree, int]:
+    """Its factors up to a number, with their powers, if its atoms were independent."""
+    ring = FreeRing([*sorted(polynomial.free_symbols, key=str), *calls_in(polynomial)], deadline)
+    _, exponents = ring.factor(ring.function(polynomial).numerator)
+    return {ring.tree(ring.factors[place]): power for place, power in exponents.items()}
 
 
 class InvariantRing(FreeRing):

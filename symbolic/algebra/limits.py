@@ -16,7 +16,7 @@ from pyvjj.symbolic.algebra.series import STEP, Expander
 from pyvjj.symbolic.algebra.shifts import Ket, Shift, Spinor
 from pyvjj.symbolic.atoms import Tree, angle, square
 from pyvjj.symbolic.structure import collect, replaced
-from pyvjj.symbolic.weights import little_group_weights
+from pyvjj.symbolic.weights import weight_in
 
 _SMALL = symengine.Symbol("scale of the limit")
 _ONE = symengine.Integer(1)
@@ -46,7 +46,7 @@ def collinear_limit(tree: Tree, i: int, j: int, symbols: Sequence[Tree], space: 
     """
     z, small_angle, small_square = symbols
     legs = space.legs + 1
-    weights = little_group_weights(tree, legs)
+    weight_i, weight_j = weight_in(tree, i), weight_in(tree, j)
     label = _labels_without(max(i, j), legs)
     parent = min(i, j)
     spectator = next(leg for leg in itertools.count(1) if leg not in (i, j))
@@ -68,7 +68,7 @@ def collinear_limit(tree: Tree, i: int, j: int, symbols: Sequence[Tree], space: 
         small_angle: small_angle / (root_i * root_j * angle(parent, r)),
         small_square: small_square * root_i * root_j / square(parent, r),
     }
-    scaling = root_i ** weights[i - 1] * root_j ** weights[j - 1]
+    scaling = root_i**weight_i * root_j**weight_j
     return _by_monomials(replaced(scaling * leading, true_brackets), [small_angle, small_square], space)
 
 
@@ -89,6 +89,9 @@ def _leading(tree: Tree, spinors: dict[Ket, Spinor], space: PhaseSpace) -> Tree:
 
 def _by_monomials(tree: Tree, small: Sequence[Tree], space: PhaseSpace) -> Tree:
     """A term for each helicity of the splitting, where the small symbols allow it."""
+    arguments = {call: call.args[0] for call in functions.calls_in(tree)}
+    tidied = {call: functions.call(functions.name_of(call), space.tidy(x)) for call, x in arguments.items()}
+    tree = replaced(tree, tidied)
     try:
         coefficients = collect(tree, only=small)
     except InputError:  # a sum of them stands in a denominator

@@ -1,13 +1,15 @@
 """What every operation works with: the legs, one time limit, and a way to tell which subexpressions vanish."""
 
+import functools
 import math
+from collections.abc import Iterator
 
 from pyvjj.errors import InputError, UndecidedError
 from pyvjj.support.flint_precision import working_bits
 from pyvjj.support.primes import generic_primes
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.algebra.tidying import Tidier
-from pyvjj.symbolic.atoms import Tree
+from pyvjj.symbolic.atoms import BOLD, Tree
 from pyvjj.symbolic.functions import calls_in
 from pyvjj.symbolic.massive import as_massless
 from pyvjj.symbolic.proofs import is_proved_zero
@@ -17,7 +19,8 @@ from pyvjj.symbolic.structure import leaf_count
 _SAMPLES = 2
 _PRIME_BITS = 62
 _BITS_OF_BALLS = 600
-_DIRECTIONS = (1, -3, 2 + 3j, -1 - 2j, -2 + 1j, 5)  # of the free symbols
+# Of the free symbols. A real one has real invariants too, of either sign, which lie on the cuts.
+_DIRECTIONS = (1 + 0j, 2 + 3j, -1 - 2j, -2 + 1j, 1, 2, 3, 5, -1, -3, -4, 7)
 # One proof may take this share of the time that is left, and no more than these seconds.
 _SHARE_FOR_A_PROOF = 0.25
 _SECONDS_FOR_A_PROOF = 5
@@ -28,10 +31,10 @@ class PhaseSpace:
 
     def __init__(self, legs: int, time_limit: float | None, massive: tuple[int, ...] = (), seed: object = 0) -> None:
         self.legs, self.massive = legs, massive
+        self.labels = tuple(leg + BOLD * (leg in massive) for leg in range(1, legs + 1))
         self.deadline = Deadline(time_limit)
         self.has_sampled = False
         self._too_large_to_prove = math.inf
-        self._balls: list[BallSample] = []
         self.tidy = Tidier(legs, self.deadline, is_able=not massive)
         self._massless_legs = legs + len(massive)
         primes = generic_primes(seed, bits=_PRIME_BITS)
@@ -42,8 +45,7 @@ class PhaseSpace:
         seconds = min(_SHARE_FOR_A_PROOF * self.deadline.remaining(), _SECONDS_FOR_A_PROOF)
         if tree.is_Number:
             return bool(tree == 0)
-        if self.massive:
-            tree = as_massless(tree, self.massive)
+        tree = self._massless(tree)
         try:
             is_zero = all(sample.value(tree) == 0 for sample in self._samples)
         except ZeroDivisionError:
@@ -54,14 +56,25 @@ class PhaseSpace:
                 return is_proved_zero(tree, self._massless_legs, Deadline(seconds))
             except UndecidedError:
                 self._too_large_to_prove = size / 2
-        is_zero = is_zero or (tree.is_Add and bool(calls_in(tree)) and self._vanishes_numerically(tree))
+        is_zero = is_zero or (tree.is_Add and bool(calls_in(tree)) and all(self._zeros_in_balls(tree)))
         self.has_sampled |= is_zero
         return is_zero
 
-    def _vanishes_numerically(self, tree: Tree) -> bool:
-        """The samples take functions as independent, and so miss an identity such as log 4 = 2 log 2."""
-        with working_bits(_BITS_OF_BALLS):
-            if not self._balls:
-                self._balls = [BallSample(self._massless_legs, direction) for direction in _DIRECTIONS]
-            values = (sample.value(tree) for sample in self._balls)
-            return all(value.is_finite() and value.contains(0) for value in values)
+    def vanishes_on_a_branch(self, tree: Tree) -> bool:
+        """Whether it is zero in a part of phase space, as far as a few points show."""
+        return bool(calls_in(tree)) and any(self._zeros_in_balls(self._massless(tree)))
+
+    def _massless(self, tree: Tree) -> Tree:
+        return as_massless(tree, self.massive) if self.massive else tree
+
+    @functools.cached_property
+    def _balls(self) -> list[BallSample]:
+        return [BallSample(self._massless_legs, direction) for direction in _DIRECTIONS]
+
+    def _zeros_in_balls(self, tree: Tree) -> Iterator[bool]:
+        """The samples modulo primes take functions as independent, and so miss an identity such as log 4 = 2 log 2."""
+        for index in range(len(_DIRECTIONS)):
+            self.deadline.remaining()
+            with working_bits(_BITS_OF_BALLS):
+                value = self._balls[index].value(tree)
+            yield value.is_finite() and value.contains(0)

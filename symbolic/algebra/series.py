@@ -7,7 +7,7 @@ test. That makes `start` the true order. A log(t) stays in the coefficients; it 
 
 import functools
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import symengine
 
@@ -16,17 +16,18 @@ from pyvjj.symbolic import functions
 from pyvjj.symbolic.algebra.derivatives import derivative
 from pyvjj.symbolic.algebra.phase_space import PhaseSpace
 from pyvjj.symbolic.atoms import Tree
-from pyvjj.symbolic.fold import base_and_exponent
-from pyvjj.symbolic.structure import replaced
+from pyvjj.symbolic.fold import base_and_exponent, terms_of
+from pyvjj.symbolic.structure import leaf_count, replaced, within_size
 
 _ZERO, _ONE = symengine.Integer(0), symengine.Integer(1)
 _HALF = symengine.Rational(1, 2)
 # An identity between functions, which the zero test does not know, makes every order of a sum cancel.
 _MAX_CANCELLED_ORDERS = 100
+_MAX_TERMS_TO_MULTIPLY_OUT = 500
 
 # The distance from the place of the expansion. No user can declare this name.
 STEP = symengine.Symbol("step of the series")
-LOG_OF_STEP = functions.log(STEP)
+_LOG_OF_STEP = functions.log(STEP)
 
 
 class Series:
@@ -45,6 +46,16 @@ class Series:
 
     def coefficient(self, power: int) -> Tree:
         return self.leading * self.relative(power - self.start) if power >= self.start else _ZERO
+
+
+def _sum_of_products(pairs: Iterable[tuple[Tree, Tree]]) -> Tree:
+    """Σ a b, where each b is an earlier such sum. Left nested they would double in length with each order."""
+    pairs = [(factor, earlier) for factor, earlier in pairs if factor != 0]
+    nested = symengine.Add(*(factor * earlier for factor, earlier in pairs))
+    if sum(len(terms_of(earlier)) for _, earlier in pairs) > _MAX_TERMS_TO_MULTIPLY_OUT:
+        return nested
+    flat = symengine.Add(*(factor * term for factor, earlier in pairs for term in terms_of(earlier)))
+    return flat if leaf_count(flat) <= 2 * leaf_count(nested) else nested
 
 
 class Expander:
@@ -83,7 +94,7 @@ class Expander:
 
     def _from_coefficients(self, coefficient: Callable[[int], Tree], lowest: int) -> Series:
         powers = range(lowest, lowest + _MAX_CANCELLED_ORDERS)
-        start = next((power for power in powers if not self._space.vanishes(coefficient(power))), None)
+        start = next((power for power in powers if not self._space.vanishes(within_size(coefficient(power)))), None)
         if start is None:
             raise UndecidedError(f"the first {_MAX_CANCELLED_ORDERS} orders of a sum cancel")
         leading = self._space.tidy.on_the_way(coefficient(start)) if self._tidies else coefficient(start)
@@ -113,17 +124,35 @@ class Expander:
         return Series(first.leading * second.leading, first.start + second.start, None if is_monomial else rule)
 
     def _power(self, base: Series, exponent: int) -> Series:
-        if base.leading == 0 and exponent < 0:
-            raise InputError("a denominator of the expression is identically zero")
+        if exponent < 0:
+            if base.leading == 0:
+                raise InputError("a denominator of the expression is identically zero")
+            self._check_order(base)
         return self._raised(base, symengine.Integer(exponent), base.leading**exponent)
+
+    def _check_order(self, series: Series) -> None:
+        """√(x²) - x and log(xy) - log x - log y are 0 for some x and y. There a series starts at another order."""
+        if self._space.vanishes_on_a_branch(series.leading):
+            raise UndecidedError(
+                "a leading term vanishes on one branch of its roots or logarithms and not on another, so the order "
+                "depends on the branch: write them in the form that you mean"
+            )
+
+    def _check_side(self, name: str, x: Tree, argument: Series) -> None:
+        """On a cut a function has the value of one side, which is right only if its argument stays on the cut."""
+        if argument.leading.is_Rational and argument.start <= 0:
+            threshold = 1 if argument.start == 0 else 0
+            is_on_cut = argument.leading > threshold if name == "Li2" else argument.leading < 0
+            if is_on_cut and not all(number.is_Rational for number in x.atoms(symengine.Number)):
+                raise InputError(f"the complex argument of a {name} crosses its cut there, so there is no series")
 
     def _raised(self, base: Series, exponent: Tree, leading: Tree) -> Series:
         """For g = f^n, the equation f g' = n f' g gives each coefficient of g from those before it."""
 
         def rule(k: int) -> Tree:
             self._space.deadline.remaining()
-            terms = ((j * exponent + j - k) / k * base.relative(j) * power.relative(k - j) for j in range(1, k + 1))
-            return symengine.Add(*terms)
+            factors = {j: (j * exponent + j - k) / k * base.relative(j) for j in range(1, k + 1)}
+            return _sum_of_products((factor, power.relative(k - j)) for j, factor in factors.items())
 
         power = Series(leading, int(exponent * base.start), None if base.is_monomial else rule)
         return power
@@ -133,14 +162,16 @@ class Expander:
         argument = self.series(x)
         if argument.leading == 0:
             return Series(functions.call(name, _ZERO))
+        self._check_order(argument)
+        self._check_side(name, x, argument)
         if name == "sqrt":
             if argument.start % 2:
-                raise InputError(f"a square root has its branch point there, so no Laurent series in {self._symbol}")
+                raise InputError("a square root has its branch point there, so the powers are not whole numbers")
             return self._raised(argument, _HALF, functions.sqrt(argument.leading))
         if self._space.vanishes(x - 1):
             return Series(functions.call(name, _ONE))
         if name == "log":
-            constant = functions.log(argument.leading) + argument.start * LOG_OF_STEP
+            constant = functions.log(argument.leading) + argument.start * _LOG_OF_STEP
             return self._composed(lambda m: symengine.Rational(-((-1) ** m), m) if m else constant, argument.relative)
         return self._dilogarithm(x, argument)
 
@@ -169,7 +200,7 @@ class Expander:
             self._space.deadline.remaining()
             if m == 0:
                 return _ZERO if k else _ONE
-            return symengine.Add(*(inner(j) * in_power(m - 1, k - j) for j in range(1, k - m + 2)))
+            return _sum_of_products((inner(j), in_power(m - 1, k - j)) for j in range(1, k - m + 2))
 
         def coefficient(k: int) -> Tree:
             return symengine.Add(*(outer(m) * in_power(m, k) for m in range(k + 1)))
@@ -183,17 +214,18 @@ def laurent_series(tree: Tree, symbol: Tree, place: Tree | None, order: int, spa
     step = 1 / symbol if place is None else symbol - place
     terms = []
     for power in itertools.takewhile(lambda power: power <= order, itertools.count(series.start)):
-        if not space.vanishes(coefficient := series.coefficient(power)):
+        if not space.vanishes(coefficient := within_size(series.coefficient(power))):
             terms.append(space.tidy(coefficient) * STEP**power)
-    return replaced(symengine.Add(*terms), {STEP: step})
+    return replaced(within_size(symengine.Add(*terms)), {STEP: step})
 
 
 def residue(tree: Tree, symbol: Tree, place: Tree | None, space: PhaseSpace) -> Tree:
     series = Expander(symbol, place, space).series(tree)
     # dz = -dt/t² at infinity.
-    value = -series.coefficient(1) if place is None else series.coefficient(-1)
-    if space.vanishes(value):
-        return _ZERO
-    if STEP in value.free_symbols:
-        raise InputError(f"a logarithm has its branch point there, so there is no residue in {symbol}")
-    return functions.with_roots_reduced(space.tidy(value))
+    sign, power = (-1, 1) if place is None else (1, -1)
+    for lower in range(series.start, power + 1):
+        coefficient = within_size(series.coefficient(lower))
+        if STEP in coefficient.free_symbols and not space.vanishes(coefficient):
+            raise InputError(f"a logarithm has its branch point there, so there is no residue in {symbol}")
+    value = sign * series.coefficient(power)
+    return _ZERO if space.vanishes(value) else functions.with_roots_reduced(space.tidy(value))

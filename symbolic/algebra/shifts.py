@@ -15,9 +15,21 @@ import symengine
 from pyvjj.errors import InputError, LimitError
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.algebra.phase_space import PhaseSpace
-from pyvjj.symbolic.atoms import OPEN, Atom, Chain, Gram, Mandelstam, Momentum, Tree, atom_of, chain, labels_of
+from pyvjj.symbolic.atoms import (
+    OPEN,
+    Atom,
+    Chain,
+    Gram,
+    Mandelstam,
+    Momentum,
+    Tree,
+    atom_of,
+    chain,
+    is_massive,
+    labels_of,
+)
 from pyvjj.symbolic.atoms import mandelstam as invariant
-from pyvjj.symbolic.brackets import definition
+from pyvjj.symbolic.brackets import definition, twice_dot
 from pyvjj.symbolic.fold import terms_of
 from pyvjj.symbolic.structure import expanded_terms, replaced
 
@@ -103,15 +115,19 @@ class Shift:
         for leg in moved:
             dyads[Ket(True, leg), Ket(False, leg)] -= 1
 
-        def component(i: int, j: int) -> Tree:
+        def component(bra: Ket, ket: Ket) -> Tree:
             terms = (
-                weight * _sandwich(Ket(True, i), (), angle) * _sandwich(square, (), Ket(False, j))
+                weight * _sandwich(bra, (), angle) * _sandwich(square, (), ket)
                 for (angle, square), weight in dyads.items()
             )
             return symengine.Add(*terms)
 
-        massless = [leg for leg in range(1, space.legs + 1) if leg not in space.massive]
-        return all(space.vanishes(component(i, j)) for i, j in itertools.product(massless[:2], repeat=2))
+        def basis(is_angle: bool) -> list[Ket]:
+            kets = [Ket(is_angle, leg) for leg in space.labels if not is_massive(leg)]
+            kets += [Ket(is_angle, ket.leg, ((leg,),)) for ket in kets for leg in space.labels if is_massive(leg)]
+            return kets[:2]
+
+        return all(space.vanishes(component(bra, ket)) for bra in basis(True) for ket in basis(False))
 
     def _spinor(self, leg: int, is_angle: bool) -> Spinor:
         ket = Ket(is_angle, leg)
@@ -187,8 +203,8 @@ class Shift:
         if len(set(plain)) == len(plain) and all(leg > 0 for leg in plain):
             terms = [invariant(*plain)]
         else:
-            pairs = [(i, j) for i, j in itertools.combinations(plain, 2) if i != j]
-            terms = [(1 if i * j > 0 else -1) * invariant(abs(i), abs(j)) for i, j in pairs]
+            terms = [invariant(abs(leg)) for leg in plain]
+            terms += itertools.starmap(twice_dot, itertools.combinations(plain, 2))
         if plain:
             terms += [weight * _sandwich(a, [plain], b) for (a, b), weight in dyads.items()]
         for (a, b), (c, d) in itertools.combinations(dyads, 2):

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Iterator
 import symengine
 
 from pyvjj.errors import InputError, UndecidedError
-from pyvjj.symbolic.algebra.invariant_ring import FreeRing, as_one_fraction
+from pyvjj.symbolic.algebra.invariant_ring import as_one_fraction, free_factors
 from pyvjj.symbolic.algebra.standard_monomials import StandardMonomials
 from pyvjj.symbolic.algebra.traces import in_traces
 from pyvjj.symbolic.atoms import Chain, Tree, atom_of
@@ -101,9 +101,7 @@ class Speller:
         """Itself, and its factors if its atoms were independent."""
         yield written
         if expanded_terms(written) <= SMALL and not _divides_by_something(written):
-            ring = FreeRing([*sorted(written.free_symbols, key=str), *calls_in(written)], self._chart.deadline)
-            _, exponents = ring.factor(ring.function(written).numerator)
-            yield from (ring.tree(ring.factors[place]) for place in exponents)
+            yield from free_factors(written, self._chart.deadline)
 
     def _new_forms(self, target: Polynomial, leaves_to_beat: float) -> list[Tree]:
         standard = self._monomials.tree(target)

@@ -15,8 +15,8 @@ import symengine
 from pyvjj.errors import InputError, UndecidedError
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic import functions
-from pyvjj.symbolic.atoms import Chain, Gram, Momentum, Tree, atom_of, mandelstam, trace5
-from pyvjj.symbolic.brackets import definition
+from pyvjj.symbolic.atoms import Chain, Gram, Momentum, Tree, atom_of, trace5
+from pyvjj.symbolic.brackets import definition, twice_dot
 from pyvjj.symbolic.fold import base_and_exponent, terms_of
 
 # A product of powers of chains.
@@ -161,8 +161,7 @@ def _contractions(momenta: tuple[Momentum, ...]) -> Tree:
 
 def _dot(first: Momentum, second: Momentum) -> Tree:
     """Twice the dot product."""
-    pairs = [(i, j) for i in first for j in second if abs(i) != abs(j)]
-    return symengine.Add(*((1 if i * j > 0 else -1) * mandelstam(abs(i), abs(j)) for i, j in pairs))
+    return symengine.Add(*(twice_dot(i, j) for i in first for j in second))
 
 
 def _trace5(momenta: Sequence[Momentum]) -> Tree:

@@ -182,6 +182,14 @@ class BallSample(Sample):
         self._direction = direction
         super().__init__(legs, LARGE_PRIME)
 
+    def may_vanish(self, tree: Tree) -> bool:
+        """Whether it has a value here, whose ball holds 0."""
+        try:
+            value = self.value(tree)
+        except ZeroDivisionError:
+            return False
+        return bool(value.is_finite() and value.contains(0))
+
     def _imaginary_unit(self) -> Element:
         return flint.acb(0, 1)
 

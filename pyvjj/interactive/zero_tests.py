@@ -107,6 +107,8 @@ def _proved(tree: Tree, legs: int, deadline: Deadline, sampled: ZeroTest) -> Zer
         is_zero = is_proved_zero(tree, legs, deadline)
     except UndecidedError as error:
         return _undecided(f"{error} ({sampled.reason})")
+    if is_zero and sampled.verdict == "undecided":  # pole by pole, a denominator such as log a - log a is a variable
+        return sampled
     return ZeroTest("zero" if is_zero else "not zero", 0.0, "proved on a rational parametrisation of phase space")
 
 

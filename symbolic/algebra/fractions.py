@@ -17,12 +17,14 @@ from dataclasses import dataclass
 import flint
 import symengine
 
-from pyvjj.errors import InputError
+from pyvjj.errors import InputError, UndecidedError
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic import functions
+from pyvjj.symbolic.algebra.large_sums import SumOnALine
 from pyvjj.symbolic.algebra.spelling import SMALL, Speller, primitive
 from pyvjj.symbolic.atoms import Tree, angle, legs_of, mandelstam, square
 from pyvjj.symbolic.fold import base_and_exponent
+from pyvjj.symbolic.identities import is_homogeneous
 from pyvjj.symbolic.parametrisation import Chart, other_leaves
 from pyvjj.symbolic.rational_functions import MAX_TERMS, Polynomial, Rational, exact_quotient, number_tree
 from pyvjj.symbolic.structure import leaf_count, replaced, written_denominators
@@ -56,12 +58,31 @@ def _power(base: Tree, exponent: int = 1) -> _Product:
 _ONE, _ZERO = _Product(flint.fmpq(1), {}), _Product(flint.fmpq(0), {})
 
 
+def _common_part(terms: Sequence[_Product]) -> tuple[_Product, list[_Product]]:
+    """The lowest power of each factor, and what is left of each term: a polynomial."""
+    bases = {base for term in terms for base in term.powers}
+    lowest = {base: min(term.powers.get(base, 0) for term in terms) for base in bases}
+    common = _Product(flint.fmpq(1), {base: power for base, power in lowest.items() if power})
+    return common, [term * common**-1 for term in terms]
+
+
 def together(tree: Tree, legs: int, deadline: Deadline) -> Tree:
-    return Fractions(leaves_of(tree), legs, deadline, MAX_TERMS).rewritten(tree, wholly=False)
+    return _rewritten(tree, legs, deadline, wholly=False)
 
 
 def factored(tree: Tree, legs: int, deadline: Deadline) -> Tree:
-    return Fractions(leaves_of(tree), legs, deadline, MAX_TERMS).rewritten(tree, wholly=True)
+    return _rewritten(tree, legs, deadline, wholly=True)
+
+
+def _rewritten(tree: Tree, legs: int, deadline: Deadline, *, wholly: bool) -> Tree:
+    fractions = Fractions(leaves_of(tree), legs, deadline, MAX_TERMS)
+    try:
+        return fractions.rewritten(tree, wholly=wholly)
+    except UndecidedError:  # it is too large, or the time is up
+        deadline.remaining()
+        if (fraction := fractions.with_numerator_as_written(tree, wholly=wholly)) is None:
+            raise
+        return fraction
 
 
 def leaves_of(tree: Tree) -> list[Tree]:
@@ -111,6 +132,27 @@ class Fractions:
         result = product.tree() if wholly and self.chart.legs > 4 else self.tree(product)
         return replaced(result, roots)
 
+    def with_numerator_as_written(self, total: Tree, *, wholly: bool) -> Tree | None:
+        """A sum over its common denominator, never multiplied out, if a line proves that nothing more is to be done."""
+        legs = self.chart.legs
+        if not total.is_Add or legs == 4 or functions.calls_in(total) or not is_homogeneous(total, legs):
+            return None
+        common, cofactors = _common_part([term for term in map(self.product, total.args) if term.number != 0])
+        polynomials = {base: self._polynomials[base] for term in (common, *cofactors) for base in term.powers}
+        if any(self.chart.degree(polynomial, "i") > 0 for polynomial in polynomials.values()):
+            return None
+
+        terms = [(term.number, [(polynomials[base], n) for base, n in term.powers.items()]) for term in cofactors]
+        line = SumOnALine(terms, self.chart)
+        numerator = symengine.Add(*map(self.tree, cofactors))
+        below = [base for base, power in common.powers.items() if power < 0 and base not in self._scales]
+        if self._speller.may_hold_a_scale(numerator) or any(line.may_be_multiple_of(polynomials[one]) for one in below):
+            return None
+        if wholly and line.may_factor():
+            return None
+        content, numerator = primitive(numerator)
+        return content * numerator * (self.split(common).tree() if wholly else self.tree(common))
+
     def _product(self, node: Tree) -> _Product:
         if node.is_Rational:
             return _Product(flint.fmpq(int(node.p), int(node.q)), {})
@@ -133,10 +175,7 @@ class Fractions:
         terms = [term for term in terms if term.number != 0]
         if len(terms) < 2:
             return terms[0] if terms else _ZERO
-        bases = {base for term in terms for base in term.powers}
-        common = _Product(flint.fmpq(1), {base: min(term.powers.get(base, 0) for term in terms) for base in bases})
-        cofactors = [term * common**-1 for term in terms]
-
+        common, cofactors = _common_part(terms)
         polynomial = self.chart.reduced(self._multiplied_out(cofactors))
         if polynomial.is_zero():
             return _ZERO

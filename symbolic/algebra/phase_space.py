@@ -76,5 +76,5 @@ class PhaseSpace:
         for index in range(len(_DIRECTIONS)):
             self.deadline.remaining()
             with working_bits(_BITS_OF_BALLS):
-                value = self._balls[index].value(tree)
-            yield value.is_finite() and value.contains(0)
+                is_zero = self._balls[index].may_vanish(tree)
+            yield is_zero

@@ -50,11 +50,15 @@ class Speller:
         return self.polynomials[tree]
 
     def orders(self, tree: Tree) -> tuple[int, int]:
-        """How often ⟨12⟩ and [34] divide a polynomial. Mostly a point where they vanish shows that they do not."""
-        with contextlib.suppress(ZeroDivisionError):
-            if self._chart.legs > 4 and all(sample.value(tree) != 0 for sample in self._divisors):
-                return 0, 0
-        return self._monomials.orders(self.polynomial(tree))
+        """How often ⟨12⟩ and [34] divide a polynomial."""
+        return self._monomials.orders(self.polynomial(tree)) if self.may_hold_a_scale(tree) else (0, 0)
+
+    def may_hold_a_scale(self, tree: Tree) -> bool:
+        """Mostly a point where ⟨12⟩ or [34] vanishes proves that it does not divide a polynomial."""
+        try:
+            return self._chart.legs == 4 or any(sample.value(tree) == 0 for sample in self._divisors)
+        except ZeroDivisionError:
+            return True
 
     def spelled(self, factor: Polynomial, written: Tree | None) -> Tree:
         """The irreducible polynomial in brackets that vanishes where `factor` does. `written` is a multiple of it."""

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import pyvjj
 from pyvjj import Balls, Expression, InputError, Points, PyvjjWarning, UndecidedError
+from pyvjj.symbolic import structure
 from tests.strategies import permutations, trees
 
 BCFW = {"|1]": "|1] + z|2]", "|2>": "|2> - z|1>"}
@@ -251,6 +252,11 @@ Z_OVER = Expression("1/(z - s_12)", symbols="z")
         (lambda: (Z_OVER * "log(z)/z").residue("z"), "branch point"),
         (lambda: (Z_OVER * "log(z)").poles("z"), "inside a function"),
         (lambda: (Z_OVER / "z (s_123 - s_456)").series("z"), "identically zero"),
+        (lambda: Expression("log(z)/z^2", symbols="z").residue("z"), "branch point"),
+        (lambda: Expression("log(-1 + i z)", symbols="z").series("z"), "crosses its cut"),
+        (lambda: Expression("mu F[1,1]", symbols="mu:1").diff("mu"), "depends on the scale"),
+        (lambda: Expression("F[1,1]/mu", symbols="mu:1").series("mu"), "depends on the scale"),
+        (lambda: Expression("log(s_12)").is_zero(seed=-1), "seed"),
         (lambda: TREE.diff("|1>"), "along="),
         (lambda: TREE.soft(7), "no leg"),
         (lambda: TREE.collinear(2, 2), "different"),
@@ -284,3 +290,58 @@ def test_an_identity_between_functions_moves_a_pole_and_is_said_to_be_unproved()
     with pytest.warns(PyvjjWarning, match="not proved"):
         poles = Expression("1/((z^2 - 6)(z - sqrt(2) sqrt(3)))", symbols="z").poles("z")
     assert sorted(poles.values()) == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "masses"),
+    [("Δ_{1𝟓|2|34}", 1), ("tr5_{134𝟓}", 1), ("tr5_{12𝟒𝟓}", 2), ("tr5_{1𝟑𝟒𝟓}", 3), ("Δ_{1|𝟑|𝟒|2𝟓}", 3), ("s_{1𝟒𝟓}", 2)],
+)
+@pytest.mark.filterwarnings("ignore:momentum conservation is lost")
+def test_a_shift_keeps_the_masses_in_invariants(text, masses):
+    function, point = Expression(text, legs=5), Points.random(legs=5 + masses, seed=1)
+
+    def bcfw(angle, square):
+        square[0] += 0.7 * square[1]
+        angle[1] -= 0.7 * angle[0]
+
+    def doubled(angle, square):
+        angle[0] *= 2
+
+    assert value(function.shift(BCFW), point, z=0.7) == pytest.approx(value(function, moved(point, bcfw)))
+    if not text.startswith("Δ"):  # which corner it leaves out matters once momentum is not conserved
+        assert value(function.shift({"|1>": "2|1>"}), point) == pytest.approx(value(function, moved(point, doubled)))
+
+
+def test_lost_momentum_is_seen_with_only_one_massless_leg():
+    with pytest.warns(PyvjjWarning, match="momentum conservation is lost"):
+        Expression("<1|𝟐|1]", legs="1 2* 3* 4*").shift({"|1>": "2|1>"})
+
+
+@pytest.mark.parametrize("text", ["1/(sqrt(x^2 + z) - x)", "1/(log(x^2 + z) - 2 log(x))"])
+def test_an_order_that_depends_on_the_branch_is_undecided(text):
+    with pytest.raises(UndecidedError, match="depends on the branch"):
+        Expression(text, symbols="x z").residue("z")
+
+
+def test_a_term_that_is_zero_except_on_the_cuts_stays():
+    winding = Expression("log(s_12/s_23 + z) + log(s_23/s_12)", symbols="z")
+    assert winding.series("z") == winding.substitute({"z": 0})
+
+
+def test_a_long_series_has_terms_that_grow_slowly():
+    """The coefficient of z^n in 1/(1 - x z - y z²) is a Fibonacci polynomial, of n/2 + 1 terms."""
+    last = Expression("1/(1 - x z - y z^2)/z^41", symbols="x y z").residue("z")
+    assert len(last.terms()) == 21 and last.substitute({"x": 1, "y": 1}) == sympy.fibonacci(41).p
+
+
+def test_a_result_too_large_to_walk_is_refused(monkeypatch):
+    monkeypatch.setattr(structure, "MAX_EXPANDED_TERMS", 200)
+    function = Expression("1/((s_12 + z s_23 + z^2 s_34)(s_13 + z s_45)(s_14 + z s_15))", symbols="z")
+    for make in (lambda: function.series("z", order=8), lambda: function.diff("z", 8)):
+        with pytest.raises(pyvjj.LimitError, match="written out"):
+            make()
+
+
+def test_a_collinear_limit_needs_only_the_weights_of_its_own_legs():
+    limit = Expression("1/(<23><34><45>)").shift(BCFW).collinear(4, 5, names="w a b")
+    assert (limit * "a <34> (<23> - z<13>) sqrt(w)" - 1).is_zero()

@@ -12,6 +12,7 @@ from pyvjj import Expression, FiniteField, InputError, Points, PyvjjWarning, Tim
 from pyvjj.interactive import zero_tests
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic import atoms
+from pyvjj.symbolic.algebra import fractions
 from pyvjj.symbolic.algebra.standard_monomials import StandardMonomials
 from pyvjj.symbolic.fold import base_and_exponent, factors_of
 from pyvjj.symbolic.parametrisation import Chart
@@ -251,3 +252,51 @@ def test_an_even_trace_of_six_legs_has_no_tr5_and_a_gram_determinant_of_seven_ha
     assert "tr5" not in str(trace.to_invariants()) and agree(trace, trace.to_invariants())
     gram = Expression("Δ_{12|34|567}")
     assert gram.to_brackets().factor() == gram
+
+
+@pytest.mark.parametrize(
+    ("text", "factors"),
+    [
+        ("(s_12 + 2 s_34)/(s_12^2 - 4 s_34^2)", ["s_12 - 2 s_34"]),
+        ("(s_12 + 2 s_34)/(s_12^2 + 4 s_12 s_34 + 4 s_34^2)", ["s_12 + 2 s_34"]),
+        ("<12>/(s_12 <1|𝟓|2])", ["[12]", "<1|𝟓|2]"]),
+        ("<1|𝟓|1]/(s_{1𝟓}^2 - s_𝟓^2)", ["s_{1𝟓} + s_𝟓"]),
+    ],
+)
+def test_the_denominator_is_the_least_where_a_written_one_factors(text, factors):
+    found = Expression(text, legs=5).denominator()
+    assert {str(factor): power for factor, power in found.items()} == {str(Expression(one)): 1 for one in factors}
+
+
+@pytest.mark.parametrize("text", ["<1|𝟓|2]/s_{1𝟓}", "s_𝟓 tr5_{134𝟓} Δ_{1𝟓|2|34}", "<1|2+3|4+𝟓|2+3|1]", "<1|𝟓|1]"])
+@pytest.mark.parametrize("leg", [1, 5])
+def test_eliminate_takes_massive_momenta(text, leg):
+    function, points = Expression(text, legs=5), Points.random(2, field=FiniteField())
+    result = function.eliminate(leg)
+    assert (result.evaluate(points) == function.evaluate(points)).all()
+    assert function.weights()[leg - 1] or leg not in atoms.legs_of(result.tree)
+
+
+def test_eliminate_brings_no_pole_to_a_closed_chain_and_needs_no_other_weights():
+    assert not written_denominators(Expression("<6|1+2|3+4|1+5|6]").eliminate(6).tree)
+    function = Expression("(<16> + z<26>)([61] + [63])", symbols="z")
+    assert 6 not in atoms.legs_of(function.eliminate(6).tree) and (function.eliminate(6) - function).is_zero()
+
+
+def test_a_sum_too_large_to_multiply_out_is_joined_only_if_nothing_cancels_or_factors(monkeypatch):
+    def too_large(*_, **__):
+        raise UndecidedError("the polynomials grow too large")
+
+    monkeypatch.setattr(fractions.Fractions, "rewritten", too_large)
+    apart = Expression("s_12/s_135 + s_45/s_146 + s_25/s_126")
+    for fraction in (apart.together(), apart.factor()):
+        assert (fraction - apart).is_zero() and not fraction.tree.is_Add
+        assert written_denominators(fraction.tree) == written_denominators(apart.tree)
+
+    for spurious in (TREE, Expression("<13>/(<12><23>) + <14>/(<12><42>)")):
+        with pytest.raises(UndecidedError, match="too large"):
+            spurious.together()
+    product = (apart * "s_13 + 2 s_24").expand()
+    assert (product.together() - product).is_zero()
+    with pytest.raises(UndecidedError, match="too large"):
+        product.factor()

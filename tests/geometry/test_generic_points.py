@@ -133,3 +133,34 @@ def test_the_decay_current_where_its_spinors_vanish(field):
     assert Ideal("λ6", "⟨12⟩", decay_current=True).valuation("⟨12⟩⟨36⟩", field=field, orders={"⟨12⟩": 2}) == 3
     with pytest.raises(InputError, match="infinite"):
         Ideal("λ6", decay_current=True).points_near(field=FiniteField())
+
+
+def test_a_free_symbol_is_a_generic_constant():
+    function = Expression("(x - y)/s_12 + x^2/<34>", symbols="x y")
+    assert [Ideal("<12>").valuation(function, field=field) for field in (None, Balls(40))] == [-1, -1]
+
+
+def test_an_expression_of_another_process_is_not_read_in_silence():
+    with pytest.warns(PyvjjWarning, match="of 5 legs is read in a ring of 6"):
+        assert Expression("s_345", legs=5) not in Ideal("<12>")
+    assert Expression("s_345", legs=5) in Ideal("<12>", legs=5)
+
+
+def test_the_mass_of_the_decay_current_is_not_prime():
+    assert Ideal("s_56", decay_current=True).primality().verdict == "not prime"
+
+
+@pytest.mark.parametrize(
+    ("make", "cause"),
+    [
+        (lambda prime: prime.valuation("<12>", seed=-1), "seed"),
+        (lambda prime: prime.primality(seed=-1), "seed"),
+        (lambda prime: prime.points_near(1.5), "1.5 points"),
+        (lambda prime: prime.points_near(orders=["<12>"]), "dictionary"),
+        (lambda prime: prime.points_near(field=Balls(50), distance="small"), "distance"),
+        (lambda prime: prime.valuation("<1|𝟓|2]"), "massless"),
+    ],
+)
+def test_mistakes_are_named(make, cause):
+    with pytest.raises(InputError, match=cause):
+        make(Ideal("<12>"))

@@ -2,15 +2,14 @@
 
 import contextlib
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 import symengine
 
-from pyvjj.errors import InputError, LimitError, ParseError, PyvjjWarning
-from pyvjj.parsers.expressions import calls
+from pyvjj.errors import InputError, LimitError, ParseError
+from pyvjj.parsers.expressions import calls, leg_doubts
 from pyvjj.parsers.expressions.line_ends import LEFT_SIDE, LONGEST_LEFT_SIDE
 from pyvjj.parsers.expressions.markup import Stripped
 from pyvjj.parsers.expressions.names import Meaning, Names, is_atom, is_label, legs_of_definition
@@ -28,7 +27,7 @@ from pyvjj.symbolic.legs import Legs
 from pyvjj.symbolic.symbols import MASS
 
 _LONE_NUMBER = re.compile(rf"[{{\s]*+{EQUATION_NUMBER}|[{{⦃]\s*+[0-9]++\s*+[}}⦄]")
-_LABEL_WITH_LETTER = re.compile(r"(?:[pk](?<![^\W\d].)\}?_?\{?|[ij](?<=[(,].)(?=[0-9]++[,)]))(?P<number>[0-9]++)")
+_MOMENTUM = re.compile(r"[pkPK]_?\{?[0-9]++\}?")
 _SQUARE_BRACKET = re.compile(r"\s*+\[[0-9]{2}\]")
 _SEARCHED_IN_DEFINITION = 10_000  # characters
 _CONSTANTS_OF_MCFM = {
@@ -67,7 +66,9 @@ class Actions:
         if stripped.is_fortran:
             self.names.suggest(_CONSTANTS_OF_MCFM)
         self.atoms = atoms_for(legs, self._bold)
-        self._check_twelve()
+        leg_doubts.check_twelve(self.page, legs)
+        leg_doubts.note_numbers_beside_names(self.page, legs)
+
         # Names and symmetry lines repeat text. The limit on its length holds with the repeats written out.
         self._repeated = self._repeated_before = 0
         self._has_warned = self._has_roots = self._has_i0 = False
@@ -76,14 +77,6 @@ class Actions:
         self._is_after_equals = False
         self._terms_of_last_sum = 0
         self._statements = 0
-
-    def _check_twelve(self) -> None:
-        if self._legs.count != 12 and not self._legs.names and ("p" in self.text or "k" in self.text):
-            twelve = re.search(r"\b[pk]_?\{?12\b", self.text)
-            if twelve and re.search(r"\b[pk]_?\{?1[01]\b", self.text):
-                raise self.page.error(
-                    "is this leg 12, or the sum of legs 1 and 2? Give legs=12, or write the sum", twelve.start()
-                )
 
     @contextlib.contextmanager
     def at(self, position: int) -> Iterator[None]:
@@ -107,6 +100,8 @@ class Actions:
         """The name or the atom that starts here, whichever is the longer, and its end."""
         end, meaning = self.names.match(self.text, position)
         atom = self.atoms.match(self.text, position, open_indices=self.open_indices)
+        if self._is_made_of_names(atom):
+            atom = ""
         with self.at(position):
             # With ζ declared, ζ[34] is a product.
             is_before_bracket = not self.stripped.is_mathematica and _SQUARE_BRACKET.match(self.text, end)
@@ -118,6 +113,11 @@ class Actions:
             tree = self.atoms.read(atom)
         self._has_roots |= "ε" in atom or "eps" in atom or "PolVec" in atom
         return position + len(atom), tree
+
+    def _is_made_of_names(self, atom: str) -> bool:
+        """Where k1 is a symbol, or has been assigned to, k1^2 and (k1 + k2)^2 are no squares of momenta."""
+        is_of_momenta = atom.startswith(("(", "{")) or _MOMENTUM.match(atom)
+        return bool(is_of_momenta) and any(momentum in self.names for momentum in _MOMENTUM.findall(atom))
 
     def number(self, written: re.Match[str]) -> Tree:
         mantissa, mark, letter, exponent = written.groups()
@@ -134,7 +134,7 @@ class Actions:
             if not self._has_warned:
                 self._has_warned = True
                 cause = f"decimal numbers are read as the exact fractions that they spell, here {str(value)[:60]}"
-                warnings.warn(str(self.page.error(cause, written.start())), PyvjjWarning, stacklevel=1)
+                self.page.note(cause, written.start())
         return value
 
     def infinitesimal(self) -> Tree:
@@ -202,13 +202,17 @@ class Actions:
             raise InputError(
                 "is this number a factor, or an argument or the number of the equation? For a factor, write *"
             )
-        if last.operator == "/":
-            # 1/2 s is s/2, as in the published files. But 1/2π is 1/(2π) to most readers, and so with a root.
-            is_number = factors[-2].is_Number and last.factor.is_Number
-            typed_at = self.page.original_position(step.position)
-            touches_number = self.page.original[typed_at - 1].isdigit() and not self.stripped.is_coefficient_file
-            if not is_number or (touches_number and self.text.startswith(("π", "sqrt", "√"), step.position)):
-                raise InputError("is this factor above or below the '/'? Use parentheses")
+        # 1/2 s is s/2, as in the published files.
+        if last.operator == "/" and not (factors[-2].is_Number and last.factor.is_Number and not self._joins(step)):
+            raise InputError("is this factor above or below the '/'? Use parentheses")
+
+    def _joins(self, step: Step) -> bool:
+        """Whether a factor seems to belong to the number before it: most readers take 1/2π and 1/2m for 1/(2...)."""
+        typed_at = self.page.original_position(step.position)
+        if self.stripped.is_coefficient_file or not self.page.original[typed_at - 1].isdigit():
+            return False
+        _, meaning = self.names.match(self.text, step.position)
+        return self.text.startswith(("π", "sqrt", "√"), step.position) or bool(meaning and meaning.is_free_symbol)
 
     def exchange(self, line: re.Match[str]) -> Rule:
         pairs = [pair.split("↔") for pair in line[0][1:-1].split(",")]
@@ -282,7 +286,8 @@ class Actions:
             )
 
     def end_statement(self, trees: Sequence[Tree], start: int, end: int, is_list: bool) -> list[Tree]:
-        self._check_letters(start, end)
+        if not (self.stripped.is_coefficient_file or self.atoms.has_names):
+            leg_doubts.check_letters(self.page, self.names, start, end)
         if self._has_roots:
             trees = list(map(functions.with_roots_reduced, trees))
         if self._has_i0 and any(calls.INFINITESIMAL in tree.free_symbols for tree in trees):
@@ -303,18 +308,3 @@ class Actions:
         is_short = len(trees) == 1 and len(str(trees[0])) < 200 and "**" not in str(trees[0])
         if not is_short or (to_brackets(self.atoms.read(atom)) - to_brackets(trees[0])).expand() != 0:
             raise InputError(f"{atom} has a meaning of its own, and cannot be assigned another")
-
-    def _check_letters(self, start: int, end: int) -> None:
-        """p_1 is leg 1, and so is k_1. But a formula with both letters may mean two sets of momenta."""
-        if self.stripped.is_coefficient_file or self.atoms.has_names:
-            return
-        letters: dict[str, str] = {}  # of each number
-        for label in _LABEL_WITH_LETTER.finditer(self.text, start, end):
-            letter, number = label[0][0], label["number"]
-            is_declared = self.names.match(self.text, label.start())[1] is not None
-            if not is_declared and letters.setdefault(number, letter) != letter:
-                cause = f"are {letters[number]}{number} and {letter}{number} one leg, or two? Name the legs with legs="
-                raise self.page.error(cause, label.start())
-        if len(used := sorted(set(letters.values()))) > 1:
-            cause = f"{used[0]}1 and {used[1]}1 are both taken for leg 1, and so on. If they are not, give legs="
-            warnings.warn(str(self.page.error(cause, start)), PyvjjWarning, stacklevel=1)

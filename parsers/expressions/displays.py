@@ -1,11 +1,9 @@
 """Which parts of a TeX text are formulas: the boundaries of its displays, and the prose between them."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from pyvjj.errors import PyvjjWarning
 from pyvjj.parsers.expressions.edits import Edit, EditedText
 from pyvjj.parsers.expressions.line_ends import BOUNDARY, GAP, SOURCE_LINE
 
@@ -113,7 +111,7 @@ def _without_those_in_prose(page: EditedText, displays: list[_Display]) -> list[
         (skipped if is_in_prose else kept).append(display)
     if skipped:
         cause = f"only displayed formulas are read, and not the {len(skipped)} between $ signs in the prose"
-        warnings.warn(str(page.error(cause, skipped[0].opening.start())), PyvjjWarning, stacklevel=1)
+        page.note(cause, skipped[0].opening.start())
     return kept
 
 

@@ -2,10 +2,11 @@
 
 import bisect
 import re
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from pyvjj.errors import LimitError, ParseError
+from pyvjj.errors import LimitError, ParseError, PyvjjWarning
 
 # The start and the end of what is replaced, and the replacement.
 Edit = tuple[int, int, str]
@@ -55,6 +56,9 @@ class EditedText:
         position = self.original_position(position)
         line = self.original.count("\n", 0, position) + 1
         return ParseError(cause, self.source, line, position - self.original.rfind("\n", 0, position))
+
+    def note(self, cause: str, position: int) -> None:
+        warnings.warn(str(self.error(cause, position)), PyvjjWarning, stacklevel=2)
 
     def limit_error(self, cause: str, position: int) -> LimitError:
         return LimitError(str(self.error(cause, position)))

@@ -30,7 +30,7 @@ _MANTISSA = r"([0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(`{1,2}[0-9.]*+)?"
 _NUMBER = _MANTISSA + r"(?:(\*\^|[eE])([-+]?[0-9]++))?"
 _FORTRAN_NUMBER = _MANTISSA + r"(?:([eEdD])([-+]?[0-9]++))?(?:_[dwq]p\b)?"
 _HALF = r"[-+]?\s*+(?:[0-9]++\s*+/\s*+2|\\frac\{\s*+-?[0-9]++\s*+\}\{\s*+2\s*+\})\s*+"
-_HALF_POWER = rf"\^\s*+(?:\(\s*+{_HALF}\)|\{{\s*+{_HALF}\}})"
+_HALF_POWER = rf"\^\s*+(?:\(\s*+{_HALF}\)|\{{\s*+{_HALF}\}}|(?=\\frac){_HALF})"
 _UNKNOWN_COMMAND = re.compile(r"\\(?!(?:frac|over|tr)\b)(?:begin\{\w+\*?\}|[a-zA-Z]++)")
 _A_FACTOR = "a bracket, an invariant, a number or '('"
 _FRAMES_A_LEVEL = 70

@@ -27,6 +27,10 @@ class Meaning:
     tree: Tree
     length: int = 0  # of its text, with the names in it written out
 
+    @property
+    def is_free_symbol(self) -> bool:
+        return not self.length
+
 
 class Names:
     """Two spellings are one name if they differ only in braces and spaces: r_{1} is r_1."""
@@ -61,7 +65,7 @@ class Names:
         """None for a list, which later lines cannot use."""
         key = _key(left_side)
         known = self._meanings.get(key)
-        if known and known.tree.is_Symbol and not known.length:
+        if known and known.is_free_symbol:
             raise InputError(f"{key} is declared as a free symbol, and cannot be assigned to")
         if meaning is None:
             self._meanings.pop(key, None)

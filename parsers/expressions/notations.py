@@ -183,7 +183,11 @@ class Atoms:
     def _slots(self, text: str) -> list[Vector]:
         """The vectors of a trace: with commas or bars between them, or side by side."""
         pieces = _split(text, ",|")
-        return list(map(self._labels.vector, pieces)) if len(pieces) > 1 else self._labels.vectors(text)
+        if len(pieces) > 1:
+            return list(map(self._labels.vector, pieces))
+        if number := re.match(r"\s*+([0-9])[\s*{]*+[pk]", text):
+            raise InputError(f"is the {number[1]} a leg, or a factor? Put commas between the momenta")
+        return self._labels.vectors(text)
 
     def _trace(self, atom: re.Match[str]) -> Tree:
         kind = (atom["kind"] or "").translate(_TRACE_KINDS)

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+import symengine
 
 import pyvjj
 from pyvjj.errors import LimitError, ParseError, PyvjjWarning
@@ -81,6 +82,8 @@ READ = {
     r"\langle 1^+|(2+5)|4^{+}\rangle": "[1|2+5|4⟩",
     r"\langle 1^-|2^+\rangle + \langle 3^+|4^-\rangle + \bra{5}\ket{6}": "⟨12⟩ + [34] + ⟨56⟩",
     "t_{125}": "s125",
+    r"s_{12}^\frac12": "sqrt(s12)",
+    "k1 = s12; k2 = s13; k1^2 + (k1 + k2)^2": "s12; s13; s12^2 + (s12 + s13)^2",
     r"s_{12} + (123456 \rightarrow \overline{432165})": "s12 + s34",
     r"s_{56}\Big[\frac{s_{13}}{s_{24}} - (1\leftrightarrow 2, 3 \leftrightarrow 4)\Big]": "s56 (s13/s24 - s24/s13)",
     r"\text{tr}[\gamma_5 \slashed{p}_1\slashed{p}_2\slashed{p}_3\slashed{p}_5]": "tr5_1235",
@@ -211,6 +214,7 @@ REFUSED = {
     r"\left(\begin{array}{c} s_{12} \\ -s_{23} \end{array}\right)": "array",
     r"\langle 1234\rangle": "two legs",
     r"p_1\cdot k_1": "p1 and k1 one leg, or two",
+    r"\mathrm{tr}(2 p_1 p_3 p_4 p_5)": "a leg, or a factor",
     "za(j1,i1)": "j1 and i1 one leg, or two",
     r"\langle 1|P_{2,4}|5]": "two legs, or of all from one to the other",
     "amp[1, b_, c_, d_] := Spaa[1, b]": "1 and b one leg, or two",
@@ -236,6 +240,23 @@ def test_momenta_with_two_letters_have_a_note():
     with pytest.warns(PyvjjWarning, match="both taken for leg 1"):
         assert parse_expressions(r"2 p_1\cdot k_2") == parse_expressions("s12")
     assert parse_expressions(r"2 p_1\cdot k_1", legs="p_1 p_2 k_1 k_2") == parse_expressions("s13")
+
+
+def test_a_number_beside_a_name_with_that_number_has_a_note():
+    with pytest.warns(PyvjjWarning, match="the leg in place 1 of legs=, and not p_1"):
+        assert parse_expressions("s_{12}⟨p_1 p_2⟩", legs="p_a p_b p_1 p_2") == parse_expressions("s12⟨34⟩")
+
+
+def test_symbols_that_look_like_momenta_stay_symbols():
+    k1, k2 = symengine.symbols("k_1 k_2")
+    found = parse_expressions(r"k_1^2; (k_1 + k_2)^2; k_1\cdot k_2; k_1 k_2", symbols=["k_1", "k_2"])
+    assert found == [k1**2, (k1 + k2) ** 2, k1 * k2, k1 * k2]
+
+
+def test_a_symbol_that_touches_a_denominator_is_refused():
+    assert parse_expressions("1/2 m", symbols=["m"]) == [symengine.Symbol("m") / 2]
+    with pytest.raises(ParseError, match="above or below"):
+        parse_expressions("1/2m^2", symbols=["m"])
 
 
 def test_a_decimal_of_fortran_has_a_note():

@@ -36,6 +36,7 @@ class _Stretch(NamedTuple):
     """What is known of a segment, or of all those behind us. The last two are near its end, per unit of v²."""
 
     error: Float  # of the quadrature, in a probe
+    noise: Float  # what a tail that has stopped falling shows. Shorter segments seldom help, so it steers no step
     slope: Float  # of the top weight's probe
     fragility: Float  # see `Letters`
 
@@ -96,7 +97,7 @@ def _attempt(tables: Tables, work: Work, start: Float, end: Float, tolerance: Fl
     fragility = segment.set_letters(tables, work, start, end - start)
     tail_of_dlogs = segment.probe(tables, work, 1).tail.at_most(1.0)
 
-    tails, error, last = (Variable(Float.of(0.0)) for _ in range(3))
+    tails, error, noise, last = (Variable(Float.of(0.0)) for _ in range(4))
     for weight in range(2, MAX_WEIGHT + 1):
         with when(error.value <= tolerance):
             first, after_last = tables.first_of_weight[weight - 1 : weight + 1]
@@ -104,12 +105,12 @@ def _attempt(tables: Tables, work: Work, start: Float, end: Float, tolerance: Fl
             probe = segment.probe(tables, work, weight)
             tails.value += probe.tail
             error.value = FORECAST[weight] * tail_of_dlogs * tails.value
-            last.value = probe.last
+            noise.value, last.value = probe.extrapolated, probe.last
 
     unseen = end.equals(0.0).select(last.value * _unseen_share(tables, work), 0.0)
     length = start - end
     last_node = end + length * tables.rule.nodes.lanes(0)[0].leading
-    return _Stretch(error.value + unseen, last.value / (2.0 * last_node * length), fragility)
+    return _Stretch(error.value + unseen, noise.value, last.value / (2.0 * last_node * length), fragility)
 
 
 def _move_on(tables: Tables, work: Work) -> None:
@@ -124,7 +125,7 @@ def _move_on(tables: Tables, work: Work) -> None:
 def _walk(tables: Tables, work: Work, first_tolerance: Float) -> _Stretch:
     """The whole path. Its error is infinite if the target was not reached."""
     start, step, tolerance = Variable(Float.of(1.0)), Variable(Float.of(1.0)), Variable(first_tolerance)
-    behind = Variable(_Stretch(*[Float.of(0.0)] * 3))
+    behind = Variable(_Stretch(*[Float.of(0.0)] * 4))
     attempts, has_failed = Variable(Int.of(0)), Variable(start.value < 0.0)
     patience = _PATIENT_ATTEMPTS * work.parts
     for _ in as_long_as(lambda: (start.value > 0.0) & (attempts.value < patience + _LAST_ATTEMPTS)):
@@ -140,7 +141,8 @@ def _walk(tables: Tables, work: Work, first_tolerance: Float) -> _Stretch:
             _move_on(tables, work)
             start.value = end
             fragility = found.fragility.at_least(behind.value.fragility)
-            behind.value = _Stretch(behind.value.error + found.error, found.slope, fragility)
+            error, noise = behind.value.error + found.error, behind.value.noise + found.noise
+            behind.value = _Stretch(error, noise, found.slope, fragility)
     return behind.value._replace(error=(start.value > 0.0).select(math.inf, behind.value.error))
 
 
@@ -176,7 +178,7 @@ def carry(tables: Tables, work: Work, origin: Complexes, tolerance: Float, round
     segment.add_top_weight(tables, work)
     _take_principal_roots(tables, work)
 
-    of_probe = path.error + rounding * path.slope / length.at_least(1e-300)
+    of_probe = path.error + path.noise + rounding * path.slope / length.at_least(1e-300)
     of_letters = rounding * _ROUNDINGS_BY_FRAGILITY * (path.fragility / length.at_least(1e-300)).sqrt()
     root_errors = [errors[root] / work.after[root].size().at_least(1e-150) for root in range(ROOTS, FUNCTIONS)]
     for place in loop(FUNCTIONS, tables.state_size):

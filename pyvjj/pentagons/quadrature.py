@@ -7,6 +7,8 @@ from flint import arb, arb_mat
 
 from pyvjj.support.flint_precision import working_bits
 
+TAIL_GAPS = 4  # so many gaps lead from the last Legendre coefficient to the first that Gauss's rule misses
+
 
 @dataclass(frozen=True)
 class ExactRule:
@@ -14,7 +16,7 @@ class ExactRule:
 
     nodes: list[arb]
     integrals: arb_mat  # gives the integral up to each node and, in one more column, up to 1
-    tail: arb_mat  # gives the last two Legendre coefficients, which measure the error
+    tail: arb_mat  # gives the last two Legendre coefficients, and two that are one gap earlier: they measure the error
 
 
 @functools.cache
@@ -32,5 +34,6 @@ def gauss_rule(size: int, bits: int) -> ExactRule:
             primitives.append([(a - b) / (4 * k + 2) for a, b in zip(legendre[k + 1], legendre[k - 1], strict=True)])
         integrals = arb_mat(coefficients) * arb_mat(primitives)
     with working_bits(bits):
-        tail = arb_mat([row[-2:] for row in coefficients])
+        earlier = size - size // TAIL_GAPS
+        tail = arb_mat([[*row[-2:], *row[earlier - 2 : earlier]] for row in coefficients])
         return ExactRule([((x + 1) / 2).mid() for x in roots], integrals, tail)

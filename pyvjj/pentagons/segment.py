@@ -9,10 +9,12 @@ at the target. The square spreads out the singularities near the target, and rem
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from pyvjj.pentagons.letters import Letters, roots_at
+from pyvjj.pentagons.quadrature import TAIL_GAPS
 from pyvjj.pentagons.system import MAX_WEIGHT, ROOT_NAMES, system
 from pyvjj.pentagons.tables import COLLOCATION, FUNCTIONS, ROOTS, TOP_STRIDE, Tables
 from pyvjj.support.native.control import Variable, as_long_as, loop, subroutine
@@ -165,14 +167,19 @@ class Probe(NamedTuple):
     """What the derivative of a random sum of the functions of one weight tells of them all."""
 
     tail: Float  # the size of its last two Legendre coefficients
+    extrapolated: Float  # that of the first which Gauss's rule misses, if they go on falling as they do at the end
     last: Float  # its size at the last node
 
 
 def probe(tables: Tables, work: Work, weight: Int | int) -> Probe:
     derivative = work.one_row()
     _set_derivative(tables, work, Int.of(weight), derivative)
-    first, second = (_dot(work, derivative, tables.rule.tail.after(row)) for row in (0, 1))
-    return Probe((first.overlap(first) + second.overlap(second)).sqrt(), derivative.lanes(work.nodes - 1)[0].size())
+    coefficients = [_dot(work, derivative, tables.rule.tail.after(row)) for row in range(4)]
+    squares = [coefficient.overlap(coefficient) for coefficient in coefficients]
+    tail, earlier = (squares[0] + squares[1]).sqrt(), (squares[2] + squares[3]).sqrt()
+    fall = (tail / earlier.at_least(1e-300)).at_most(1.0)
+    extrapolated = math.prod([fall] * TAIL_GAPS, start=tail)
+    return Probe(tail, extrapolated, derivative.lanes(work.nodes - 1)[0].size())
 
 
 @subroutine

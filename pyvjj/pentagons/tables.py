@@ -64,7 +64,7 @@ class Rule(NamedTuple):
 
     nodes: Reals
     weights: Reals
-    tail: Reals  # two rows, which give an integrand's last two Legendre coefficients
+    tail: Reals  # four rows, which give an integrand's last two Legendre coefficients, and two earlier ones
     integrals: Reals  # row k: what the integrand at node k adds to the integral up to each node
 
 
@@ -203,7 +203,7 @@ def tables(parts: int) -> Tables:
         product_count=int(arrays["top_terms"].max()) + 1,
         first_of_weight=(*arrays["first_of_weight"].tolist(), state_size),
         error_scales=Floats.table(arrays["error_scales"]),
-        rule=Rule(*(Reals.of(rows[first:], COLLOCATION[parts].nodes) for first in (0, 1, 2, 4))),
+        rule=Rule(*(Reals.of(rows[first:], COLLOCATION[parts].nodes) for first in (0, 1, 2, 6))),
         **{name: Ints.table(arrays[name]) for name in indices},  # type: ignore[arg-type]
         **{name: Reals.of(arrays[name]) for name in ("coefficients", "top_coefficients", "taylor")},  # type: ignore[arg-type]
     )

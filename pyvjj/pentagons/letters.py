@@ -76,13 +76,14 @@ class Letters:
     """The letters at one place of a path, from the variables, their dlogs, and the roots on the path's own branch.
 
     `fragility` is the largest dlog(P ± r) so far. Where that is large, P ± r has lost digits, and its singularity no
-    longer cancels exactly against those of the even letters.
+    longer cancels exactly against those of the even letters. `root_share` is the largest |r/(P ± r)| among the letters
+    with tr5: the share of that root's relative error that they inherit.
     """
 
     def __init__(self, variables: Sequence[Complex], rates: Sequence[Complex], roots: Sequence[Complex]) -> None:
         self._evaluate = _Polynomials([_Moving(s, s * rate) for s, rate in zip(variables, rates, strict=True)])
         self._dlogs = {Letter(name, ()): rate for name, rate in zip(VARIABLE_NAMES, rates, strict=True)}
-        self.fragility = Float.of(0.0)
+        self.fragility = self.root_share = Float.of(0.0)
         for name, root in zip(ROOT_NAMES, roots, strict=True):
             radicand = self._evaluate(system().radicands[name])
             self._evaluate.known[name] = _Moving(root, radicand.slope / root.exactly_times(2.0))
@@ -104,6 +105,8 @@ class Letters:
 
         result = (larger.slope / larger.value).exactly_times(2.0)
         self.fragility = self.fragility.at_least(result.rough_size())
+        if "tr5" in letter.roots:
+            self.root_share = self.root_share.at_least(root.value.rough_size() / larger.value.rough_size())
         for factor in _factors_of_norm(letter):
             result -= self.dlog(factor)
         return result.exactly_times(sign)

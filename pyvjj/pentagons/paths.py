@@ -14,7 +14,7 @@ from pyvjj.pentagons import segment
 from pyvjj.pentagons.letters import roots_at
 from pyvjj.pentagons.segment import NARROW, Work
 from pyvjj.pentagons.steps import FORECAST, next_step, segment_end
-from pyvjj.pentagons.system import BASE_DIGITS, MAX_WEIGHT
+from pyvjj.pentagons.system import BASE_DIGITS, MAX_WEIGHT, ROOT_NAMES
 from pyvjj.pentagons.tables import FUNCTIONS, ROOTS, Tables
 from pyvjj.support.native.control import Variable, as_long_as, loop, subroutine, when
 from pyvjj.support.native.numbers import Complex, Real
@@ -28,17 +28,19 @@ _NEAR_THE_END = 0.2  # of a segment. A branch point that is farther shows in the
 # These were fitted to the true errors, within cuts and near the soft and collinear limits.
 _ROUNDINGS_ON_A_PATH = 1.5
 _ROUNDINGS_BY_FRAGILITY = 500.0  # times its square root: an odd function vanishes with its root
+_ROUNDINGS_BY_TR5 = 5000.0  # over that root, in the units in which it is usually 1
 # Of each variable, in units of its rounding. Lane 0 is the variable itself.
 _NUDGES = ((0, 1, -1, 1), (0, -1, -1, 1), (0, -1, 1, 1), (0, 1, 1, -1), (0, -1, -1, -1), (0, 1, -1, -1))
 
 
 class _Stretch(NamedTuple):
-    """What is known of a segment, or of all those behind us. The last two are near its end, per unit of v²."""
+    """What is known of a segment, or of all those behind us. The last three are near its end."""
 
     error: Float  # of the quadrature, in a probe
     noise: Float  # what a tail that has stopped falling shows. Shorter segments seldom help, so it steers no step
-    slope: Float  # of the top weight's probe
-    fragility: Float  # see `Letters`
+    slope: Float  # of the top weight's probe, per unit of v²
+    fragility: Float  # see `Letters`; per unit of v² too
+    root_share: Float
 
 
 def _logarithm(variable: Complex) -> tuple[Float, Float]:
@@ -94,7 +96,7 @@ def _unseen_share(tables: Tables, work: Work) -> Float:
 
 def _attempt(tables: Tables, work: Work, start: Float, end: Float, tolerance: Float) -> _Stretch:
     """Integrate one segment below the top weight. Gives up once its error looks too large."""
-    fragility = segment.set_letters(tables, work, start, end - start)
+    fragility, root_share = segment.set_letters(tables, work, start, end - start)
     tail_of_dlogs = segment.probe(tables, work, 1).tail.at_most(1.0)
 
     tails, error, noise, last = (Variable(Float.of(0.0)) for _ in range(4))
@@ -110,7 +112,7 @@ def _attempt(tables: Tables, work: Work, start: Float, end: Float, tolerance: Fl
     unseen = end.equals(0.0).select(last.value * _unseen_share(tables, work), 0.0)
     length = start - end
     last_node = end + length * tables.rule.nodes.lanes(0)[0].leading
-    return _Stretch(error.value + unseen, noise.value, last.value / (2.0 * last_node * length), fragility)
+    return _Stretch(error.value + unseen, noise.value, last.value / (2.0 * last_node * length), fragility, root_share)
 
 
 def _move_on(tables: Tables, work: Work) -> None:
@@ -125,7 +127,7 @@ def _move_on(tables: Tables, work: Work) -> None:
 def _walk(tables: Tables, work: Work, first_tolerance: Float) -> _Stretch:
     """The whole path. Its error is infinite if the target was not reached."""
     start, step, tolerance = Variable(Float.of(1.0)), Variable(Float.of(1.0)), Variable(first_tolerance)
-    behind = Variable(_Stretch(*[Float.of(0.0)] * 4))
+    behind = Variable(_Stretch(*[Float.of(0.0)] * 5))
     attempts, has_failed = Variable(Int.of(0)), Variable(start.value < 0.0)
     patience = _PATIENT_ATTEMPTS * work.parts
     for _ in as_long_as(lambda: (start.value > 0.0) & (attempts.value < patience + _LAST_ATTEMPTS)):
@@ -142,7 +144,7 @@ def _walk(tables: Tables, work: Work, first_tolerance: Float) -> _Stretch:
             start.value = end
             fragility = found.fragility.at_least(behind.value.fragility)
             error, noise = behind.value.error + found.error, behind.value.noise + found.noise
-            behind.value = _Stretch(error, noise, found.slope, fragility)
+            behind.value = _Stretch(error, noise, found.slope, fragility, found.root_share)
     return behind.value._replace(error=(start.value > 0.0).select(math.inf, behind.value.error))
 
 
@@ -152,6 +154,13 @@ def _take_principal_roots(tables: Tables, work: Work) -> None:
         with when(work.after[root + ROOTS].overlap(work.before[root + ROOTS]) < 0.0):
             for place in loop(FUNCTIONS, tables.state_size):
                 work.after[place] = work.after[place].exactly_times(1.0 - 2.0 * tables.odd[root, place].to_float())
+
+
+def _error_of_tr5_at_the_last_node(work: Work, errors: Floats) -> Float:
+    """Relative. Near a soft or collinear limit tr5 is small, while its square has its usual absolute error."""
+    place = ROOTS + ROOT_NAMES.index("tr5")
+    at_target, at_node = work.after[place].size(), work.at_nodes.lanes(work.nodes - 1)[place].size()
+    return errors[place] * at_target / (at_node * at_node).at_least(1e-300)
 
 
 def carry(tables: Tables, work: Work, origin: Complexes, tolerance: Float, rounding: Float, errors: Floats) -> Float:
@@ -181,6 +190,7 @@ def carry(tables: Tables, work: Work, origin: Complexes, tolerance: Float, round
     of_probe = path.error + path.noise + rounding * path.slope / length.at_least(1e-300)
     of_letters = rounding * _ROUNDINGS_BY_FRAGILITY * (path.fragility / length.at_least(1e-300)).sqrt()
     root_errors = [errors[root] / work.after[root].size().at_least(1e-150) for root in range(ROOTS, FUNCTIONS)]
+    of_letters += _ROUNDINGS_BY_TR5 * path.root_share * (rounding * _error_of_tr5_at_the_last_node(work, errors)).sqrt()
     for place in loop(FUNCTIONS, tables.state_size):
         roundings, probe_share, letters_share = (tables.error_scales[place, column] for column in range(3))
         of_sums = of_one_sum * growth * roundings

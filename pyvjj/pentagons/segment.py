@@ -97,10 +97,10 @@ def _parameter(tables: Tables, start: Float, step: Float, strip: tuple[Int, int]
 
 
 @subroutine
-def set_letters(tables: Tables, work: Work, start: Float, step: Float) -> Float:
+def set_letters(tables: Tables, work: Work, start: Float, step: Float) -> tuple[Float, Float]:
     """The variables, the roots and the dlogs, at the nodes of v from `start` to `start + step`.
 
-    Returns the letters' fragility at the last node, per unit of v².
+    Returns the letters' fragility per unit of v², and their root's share, both at the last node.
     """
     for strip in work.strips():
         v = _parameter(tables, start, step, strip)
@@ -115,7 +115,7 @@ def set_letters(tables: Tables, work: Work, start: Float, step: Float) -> Float:
             state[place] = root
     _continue_roots(work)
 
-    fragility = Variable(Float.of(0.0))
+    fragility, root_share = Variable(Float.of(0.0)), Variable(Float.of(0.0))
     for strip in work.strips(NARROW):
         state = work.at_nodes.lanes(*strip)
         speed = _parameter(tables, start, step, strip) * (2.0 * step)
@@ -127,7 +127,8 @@ def set_letters(tables: Tables, work: Work, start: Float, step: Float) -> Float:
         for number, letter in enumerate(system().letters.values()):
             work.dlogs.lanes(*strip)[number] = alphabet.dlog(letter)
         fragility.value = (alphabet.fragility / abs(speed.leading)).shuffled([NARROW - 1])
-    return fragility.value
+        root_share.value = alphabet.root_share.shuffled([NARROW - 1])
+    return fragility.value, root_share.value
 
 
 def _continue_roots(work: Work) -> None:

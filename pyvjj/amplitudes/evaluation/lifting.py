@@ -14,7 +14,7 @@ from pyvjj.amplitudes.evaluation.replicas import REPLICAS, noise
 from pyvjj.generating_set import LEGS
 from pyvjj.support.native.control import Variable, loop, subroutine
 from pyvjj.support.native.kernel import Kernel
-from pyvjj.support.native.numbers import Complex, Real
+from pyvjj.support.native.numbers import ROUNDING, Complex, Real
 from pyvjj.support.native.storage import Complexes, Reals
 from pyvjj.support.native.values import Float, Floats, Int, lanes_of, libm
 
@@ -24,6 +24,7 @@ COMPONENTS = 4 * COUNT  # of all the spinors: [leg, kind, component]
 # Any generic numbers do. Replica 0 stays in its frame.
 _FIRST_SHEARS = (0, 0.3183098861837907 - 0.2718281828459045j, -0.2414213562 + 0.3141592654j, 0.1618033989 + 0.29j)
 _SECOND_SHEARS = (0, -0.2236067977499790 + 0.1732050807568877j, 0.2645751311 + 0.13j, -0.3316624790 - 0.1442249570j)
+_LEAST_SHAKE = 3.0  # of a replica's spinors, in roundings
 
 Leg = Int | int
 Matrix = list[list[Complex]]  # 2 × 2
@@ -196,6 +197,8 @@ def _fill_frame(frame: Frame) -> None:
                 bracket = left[0] * right[1] - left[1] * right[0]
                 brackets[COUNT * first + second], brackets[COUNT * second + first] = bracket, -bracket
 
+    # A sum that cancels has few values to choose from, so another frame alone gives the very same one too often.
+    shake = frame.input_error[0].at_least(_LEAST_SHAKE * ROUNDING[frame.replicas.parts])
     for spinor in loop(2 * COUNT):
         side = 1.0 - 2.0 * (spinor % 2).to_float()  # λ~ takes the conjugate shears
         first_shear, second_shear = (
@@ -207,7 +210,7 @@ def _fill_frame(frame: Frame) -> None:
         lower += upper * second_shear
         for component, exact in enumerate((upper, lower)):
             place = 2 * spinor + component
-            error = frame.noise[place] * (frame.input_error[0] * exact.size())
+            error = frame.noise[place] * (shake * exact.size())
             frame.replicas[place] = exact + error
 
 

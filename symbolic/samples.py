@@ -27,9 +27,15 @@ _MAX_ROOTS_IN_A_TERM = 10
 
 
 def checked_seed(seed: object) -> int:
-    if not isinstance(seed, numbers.Integral) or int(seed) < 0:
-        raise InputError(f"the seed must be a whole number that is not negative, not {seed!r}")
-    return int(seed)
+    """As a whole number. Like numpy it takes None, for a fresh one, or a list."""
+    if isinstance(seed, numbers.Integral) and int(seed) >= 0:
+        return int(seed)
+    import numpy as np
+
+    try:
+        return int(np.random.default_rng(seed).integers(2**62))  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        raise InputError(f"the seed must be a whole number that is not negative, not {seed!r}") from None
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from pyvjj.parsers.expressions import printers
 from pyvjj.parsers.expressions.products import raised
 from pyvjj.support.permutations import Permutation
 from pyvjj.support.processes import Deadline
-from pyvjj.symbolic import identities, structure
+from pyvjj.symbolic import structure
 from pyvjj.symbolic.algebra import elimination, fractions, invariants, poles, series
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.brackets import to_brackets
@@ -433,12 +433,7 @@ class Expression:
         >>> Expression("(s_124 - s_134)^2/4 + <2|1+4|3]<3|1+4|2]").simplify()
         Δ_{14|23|56}
         """
-        legs = operations.legs_for_identities(self._tree, self._scope)
-
-        def length(tree: Tree) -> int:
-            return len(printers.to_text(tree))
-
-        return self._with(identities.simplify(self._tree, legs, length, time_limit, self._scope.legs.massive))
+        return self._with(operations.simplified(self._tree, self._scope, time_limit))
 
     def together(self, *, time_limit: float | None = 60) -> "Expression":
         """As one fraction, with all cancellations made modulo the Schouten identities and momentum conservation.

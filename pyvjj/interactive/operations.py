@@ -9,13 +9,18 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import symengine
 
-from pyvjj.errors import InputError, LimitError, PyvjjWarning, UndecidedError
+from pyvjj.errors import InputError, LimitError, PyvjjWarning, TimeLimitError, UndecidedError
 from pyvjj.interactive.scope import Scope
+from pyvjj.parsers.expressions.printers import to_text
 from pyvjj.support.limits import MIN_LEGS
+from pyvjj.support.processes import Deadline
+from pyvjj.symbolic import identities
 from pyvjj.symbolic.algebra import derivatives, limits
 from pyvjj.symbolic.algebra.phase_space import PhaseSpace
 from pyvjj.symbolic.algebra.shifts import Ket, Replacements, Shift, Spinor, spinor_of
+from pyvjj.symbolic.algebra.tidying import Tidier
 from pyvjj.symbolic.atoms import BOLD, Chain, Momentum, Tree, atom_of, chain, is_massive
+from pyvjj.symbolic.parametrisation import other_leaves
 from pyvjj.symbolic.structure import fingerprint, replaced
 from pyvjj.symbolic.symbols import Declaration, declare, free_names
 from pyvjj.symbolic.transcendental import is_pentagon_name
@@ -61,6 +66,19 @@ def working_on(
     if space.has_sampled:
         cause = f"{name}: a cancellation is not proved, only seen at random points: it is large, or needs functions"
         warnings.warn(cause, PyvjjWarning, stacklevel=4)
+
+
+def simplified(tree: Tree, scope: Scope, time_limit: float | None) -> Tree:
+    def length(form: Tree) -> int:
+        return len(to_text(form))
+
+    legs, deadline = legs_for_identities(tree, scope), Deadline(time_limit)
+    tree = identities.simplify(tree, legs, length, time_limit, scope.legs.massive)
+    if other_leaves(tree) and not scope.legs.massive and not _pentagon_names(tree):
+        # A factor such as x + y is none of the usual ones.
+        with contextlib.suppress(TimeLimitError):
+            return min(tree, Tidier(legs, deadline)(tree), key=length)
+    return tree
 
 
 def checked_order(order: object) -> int:

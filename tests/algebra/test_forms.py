@@ -300,3 +300,8 @@ def test_a_sum_too_large_to_multiply_out_is_joined_only_if_nothing_cancels_or_fa
     assert (product.together() - product).is_zero()
     with pytest.raises(UndecidedError, match="too large"):
         product.factor()
+
+
+def test_simplify_cancels_a_factor_in_free_symbols():
+    assert Expression("(x^2 - y^2) s_12/(x - y)", symbols="x y").simplify() == Expression("(x + y) s_12", symbols="x y")
+    assert Expression("s_123 - s_456").is_zero(seed=None)

@@ -19,6 +19,7 @@ from pyvjj.symbolic.structure import collect, leaf_count
 from pyvjj.symbolic.weights import little_group_weights, mass_dimension
 
 _UNIT = symengine.Symbol("imaginaryUnit")
+_EFFORT = 2  # rounds of shortening: later ones take far longer, and this call is to answer in seconds
 _SHARE_FOR_THE_SEARCH = 0.7  # of the time that is left; the rest is for the proof
 
 
@@ -72,7 +73,9 @@ def _reconstructed(tree: Tree, space: PhaseSpace, seed: int) -> Tree:
     def attempt(factors: list[Tree] | None) -> Tree:
         seconds = _SHARE_FOR_THE_SEARCH * space.deadline.remaining()
         try:
-            return reconstruct(box, legs=space.legs, factors=factors, seed=seed, time_limit=seconds).tree
+            return reconstruct(
+                box, legs=space.legs, factors=factors, effort=_EFFORT, seed=seed, time_limit=seconds
+            ).tree
         except TimeLimitError:
             raise TimeLimitError(f"no formula was found in the time limit of {space.deadline.time_limit:g} s") from None
 

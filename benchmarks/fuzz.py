@@ -42,22 +42,22 @@ def _parser(name: str) -> Any:
 
 
 def _text(content: bytes) -> str:
-    return str(_parser("text").decode_text([content], "input"))
+    return str(_parser("input.text").decode_text([content], "input"))
 
 
 def _file(content: bytes) -> None:
     with tempfile.NamedTemporaryFile() as file:
         file.write(content)
         file.flush()
-        _parser("text").read_text(file.name)
+        _parser("input.text").read_text(file.name)
 
 
 def _momenta(content: bytes) -> None:
     """The length picks the reader, so that each input costs one run."""
     if len(content) % 3 == 0:
-        list(_parser("events").parse_events([content], "input", 2, 4))
+        list(_parser("momenta.events").parse_events([content], "input", 2, 4))
     else:
-        _parser("points").parse_points([content], "input", 20 if len(content) % 3 == 1 else None)
+        _parser("momenta.points").parse_points([content], "input", 20 if len(content) % 3 == 1 else None)
 
 
 def _table(delimiter: str, row: str = "{}\n") -> str:
@@ -84,23 +84,24 @@ def _les_houches() -> list[str]:
 TARGETS: dict[str, tuple[Callable[[bytes], object], Callable[[], list[Any]]]] = {
     "text": (_file, lambda: ["\ufeffa−b\r\n% é (* c *)", "a\r\nb".encode("utf-16"), gzip.compress(b"a b", mtime=0)]),
     "numbers": (
-        lambda b: _parser("numbers").parse_double(_text(b)),
+        lambda b: _parser("input.numbers").parse_double(_text(b)),
         lambda: ["1.5D+02", "(1-2j)", "1.5`20*^3 - 2/3*I"],
     ),
     "matrices": (
-        lambda b: _parser("matrices").parse_matrix(_text(b)),
+        lambda b: _parser("matrices.sparse").parse_matrix(_text(b)),
         lambda: ["0 1 -1/3\n2 2 0\n", 'title\nvalue;row;col\n"2,5";1;1\n', "m = {{0, 1, 1.5`20}, {1., 1, 2}};"],
     ),
     "monomials": (
-        lambda b: _parser("monomials").parse_monomials(_text(b)),
+        lambda b: _parser("matrices.monomials").parse_monomials(_text(b)),
         lambda: ["1\n-str5*F[4,98]\n(F[2,23]*im[1,1]^2)/sqrtG3[1] # c\n"],
     ),
     "tables": (
         _momenta,
         lambda: [
-            _table(" ") + "\n" + _table("\t").replace("-5", "5"),
+            _table(" ") + "\n" + _table("\t"),
             "A title\nevent;leg;mu;E;px;py;pz\n" + _table(";", "1;{n};9;{}\n").replace(".", ","),
             "".join(f"E{n},px{n},py{n},pz{n}," for n in range(4)) + "\n" + _table(",", "{},"),
+            _table(", ", "p_{n}^\\mu &= \\left({}\\right)\\,\\text{{GeV}}, \\\\\n"),
         ],
     ),
     "lists": (
@@ -114,17 +115,20 @@ TARGETS: dict[str, tuple[Callable[[bytes], object], Callable[[], list[Any]]]] = 
     "les-houches": (_momenta, _les_houches),
     "arrays": (_momenta, _arrays),
     "expressions": (
-        lambda b: _parser("expressions").parse_expressions(_text(b), open_indices=len(b) % 2 == 0),
+        lambda b: _parser("expressions.grammar").parse_expressions(_text(b), open_indices=len(b) % 2 == 0),
         lambda: [
             "⟨12⟩^2[21]/(<1|2+3|4]*s_{123}) - 1/2i Δ_{14|23|56} + tr5_{1234} Ω_{135} + 1.5e3 λ1",
             "\\begin{my}\n$\\begin{gathered}\n\\scriptscriptstyle\\frac{(-1/2⟨1|2⟩+[3|4])}{⟨1|(2+3)|4]^{2}}+\\\\\n"
             "\\scriptscriptstyle(432165,\\;\\text{True},\\;-)\\phantom{+}\n\\end{gathered}$\n\\end{my}",
             "a = Spab[1, Sm[2] + Sm[3], 4]^-1 s[1,2]; (* c *) {a Spaa[Sp[1], Sp[2]], 1.5`20 Delta[{Sp[1],Sp[2]},"
             "{Sp[3],Sp[4]},{Sp[5],Sp[6]}]}",
+            r"\def\a#1{\langle#1\rangle} \begin{align} A &= {\a{12} \over \spb1.2} \\ &- \ln(-s_{12}) \,. \end{align}",
+            "c the sum\n      amp = za(j1,j2)**2 +\n     1  half*s(j1,j2)",
+            "Symbol s12;\nLocal F = p1.p2 + i_*tr_+(1234)\n  - s12;\n.end",
         ],
     ),
     "basis-lists": (
-        lambda b: _parser("sources").parse_basis_list(_text(b), "input"),
+        lambda b: _parser("expressions.sources").parse_basis_list(_text(b), "input"),
         lambda: ["['coeff_0',\n ('432165', True), # c\n \"coeff_1\",]"],
     ),
 }
@@ -136,7 +140,13 @@ def fuzz(name: str, runs: int, seed: int, folder: Path) -> None:
     for library in ("numpy", "flint", "pyparsing", "symengine", *["pylhe"] * (name == "les-houches")):
         importlib.import_module(library)  # before the hook, so that only our code guides the search
     with atheris.instrument_imports(include=["pyvjj"]):
-        for module in ("events", "matrices", "monomials", "points", "sources"):
+        for module in (
+            "momenta.events",
+            "momenta.points",
+            "matrices.sparse",
+            "matrices.monomials",
+            "expressions.sources",
+        ):
             _parser(module)
     from pyvjj.errors import PyvjjError, PyvjjWarning
 

@@ -18,7 +18,7 @@ _OTHER_COLUMNS = {
     "scale": ("mu", "μ", "mur", "μr", "scale"),
     "mur": ("mur", "μr"),
     "mass": ("m", "mass"),
-    "weight": ("weight", "wgt", "wt", "w", "xwgtup"),
+    "weight": ("weight", "weights", "eventweight", "evtweight", "genweight", "wgt", "wt", "w", "xwgtup"),
     "alpha_s": ("alphas", "αs", "aqcdup"),
 }
 

@@ -105,7 +105,7 @@ def printout_records(
     labels = [label_before(before) for _, before in openings]
     numbered = [label for label in labels if label and label.leg is not None]
     assigned = sum(label.is_assigned for label in numbered)
-    if len(openings) < MIN_LEGS or (is_list and assigned < MIN_LEGS):
+    if len(openings) < MIN_LEGS or (is_list and assigned < 2):
         return None
 
     first_line = openings[0][0]

@@ -153,6 +153,8 @@ def _record(rows: list[Row], columns: Columns) -> Record | Fault:
         rows = [row for _, row in sorted(zip(numbers, rows, strict=True))]
     elif len(rows) > 1 and columns.leg is not None:
         return Fault("the column `leg` must number the legs of each point", (line, None))
+    elif _are_shuffled(rows, numbers):
+        return Fault("the labels are out of order, and do not number the legs of a point", (line, None))
 
     def locate(cell: int) -> tuple[int, int | None]:
         index, place = divmod(cell, len(columns.momenta))
@@ -170,6 +172,14 @@ def _record(rows: list[Row], columns: Columns) -> Record | Fault:
         has_weight=columns.weight is not None,
         order_is_known=columns.are_named,
     )
+
+
+def _are_shuffled(rows: list[Row], numbers: list[float]) -> bool:
+    """Whether the labels say that the rows are not in the order of the legs. With p1, p2, k1, ... they say nothing."""
+    known = [number for number in numbers if not np.isnan(number)]
+    if len(known) < max(2, len(rows) - 1) or known == sorted(known):
+        return False
+    return len({label[0][0] for row in rows if (label := _LEG_LABEL.fullmatch(row.cells[0]))}) < 2
 
 
 def _leg_number(row: Row, columns: Columns) -> float:

@@ -139,6 +139,7 @@ def test_the_papers_own_point(shared):
         (lines("p_N = \\frac{\\mu}{2} (X)\n"), "line 1: .*stands beside a momentum"),
         (lines("p_N = 2 (X)\n"), "stands beside"),
         (lines("p_N = -(X)\n"), "stands beside"),
+        (lines("p_N X\n", joint=" ", order=(3, 0, 1, 5, 2, 4)).replace("p_4", "p_1"), "labels are out of order"),
         (lines("2p_N = (X)\n"), "stands beside"),
         (lines("2 p_N = (X)\n"), "stands beside"),
         (lines("\\sqrt{2}\\,p_N = (X)\n"), "stands beside"),
@@ -158,7 +159,7 @@ def test_the_papers_own_point(shared):
         (lines("p_N = (X)\n").replace("p_2 =", ""), r"labels must number the legs of a point, and are 1 \? 3"),
         (mcfm(True).replace("      p(  3,  2)", "c"), "an assignment for each"),
     ],
-    ids=range(21),
+    ids=range(22),
 )
 def test_what_would_change_the_point_is_refused(text, message):
     with pytest.raises(InputError, match=message):

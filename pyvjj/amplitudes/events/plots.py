@@ -59,7 +59,7 @@ def profiles(report: Report) -> list[Profile]:
 def draw_profiles(report: Report, path: Path) -> None:
     figure = require("matplotlib.figure", "plot").Figure(figsize=(11, 8.5), layout="constrained")
     ticker = require("matplotlib.ticker", "plot")
-    panels = figure.subplots(3, 3, sharey=True)
+    panels = figure.subplots(3, 3)  # each with its own range: one noisy bin would flatten them all
     for axes, (label, is_logarithmic), (edges, means, errors) in zip(
         panels.flat, OBSERVABLES, profiles(report), strict=True
     ):

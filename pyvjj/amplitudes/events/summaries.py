@@ -95,8 +95,8 @@ class Summary:
 
     def lines(self) -> Iterator[str]:
         if self.is_weighted:
-            whole = sum(self.moduli.values()) or math.nan
-            shares = ", ".join(f"{part / whole:.2%} {status}" for status, part in self.moduli.items())
+            whole = sum(self.moduli.values())
+            shares = ", ".join(f"{_share(part, whole, 2)} {status}" for status, part in self.moduli.items())
             unknown = f"; unreadable: {self.unknown}" * (self.unknown > 0)
             yield f"of the weights' moduli: {shares}; negative weights: {self.negative}{unknown}"
         if self.overall is None:
@@ -106,8 +106,8 @@ class Summary:
 
         table = [["channel", "events", "weight", *(_TITLES.get(name, name) for name in self.quantities)]]
         for name, mean in [*self.channels.items(), *[("all", self.overall)] * (len(self.channels) > 1)]:
-            share = mean.weight / (self.overall.weight or math.nan)
-            table.append([name, str(mean.events), f"{share:.1%}", *map(_with_error, mean.values, mean.errors)])
+            share = _share(mean.weight, self.overall.weight, 1)
+            table.append([name, str(mean.events), share, *map(_with_error, mean.values, mean.errors)])
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         for name, *cells in table:
             yield "  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])])
@@ -179,6 +179,10 @@ def _quantities(report: Report, batch: Batch) -> dict[str, Reals]:
 
 def _finite(number: float) -> float | None:
     return float(number) if math.isfinite(number) else None
+
+
+def _share(part: float, whole: float, places: int) -> str:
+    return f"{part / whole:.{places}%}" if whole else "-"
 
 
 def _with_error(value: float, error: float) -> str:

@@ -8,10 +8,8 @@ from pyvjj.parsers.expressions.line_ends import SOURCE_LINE
 
 # Mathematica's FortranForm breaks a line at an operator, and marks the next with a minus in column 6.
 _MINUS_AS_MARK = r"(?<=[-+*/(,])[ \t]*+\n {5}-  |\n {5}- ++(?=\*\*)"
-FORTRAN_SIGN = re.compile(
-    rf"\b(?:(?i:z[ab]|z(?:ab|ba)2)|[st])\s*+\(\s*+\w++\s*+,|[0-9.][dD][-+]?[0-9]|&[ \t]*+$|^ {{5}}&|{_MINUS_AS_MARK}",
-    re.MULTILINE,
-)
+_CALL = r"\b(?:(?i:z[ab]|z(?:ab|ba)2)|[st])\s*+\(\s*+\w++\s*+,"
+FORTRAN_SIGN = re.compile(rf"{_CALL}|[0-9.][dD][-+]?[0-9]|&[ \t]*+$|^ {{5}}&|{_MINUS_AS_MARK}", re.MULTILINE)
 
 _COMMENT = re.compile(
     r"(?:^|(?<=\s)|(?<=\))(?=![^\W\d]))!.*|^[cC](?:-{2,}.*)?$|^[cC](?:-{2,}| {2,})[^=\n]*$", re.MULTILINE
@@ -26,7 +24,7 @@ _COMPLEX_NUMBER = re.compile(rf"(?:\bd?cmplx\(|(?<!\w)\((?=[-+\s]*+[0-9]*+[.dD])
 _ASSIGNED = r"\w*+\s*+(?:\([^()]*+\)\s*+)?=(?!=)"
 _FIXED_COMMENT = re.compile(rf"[cC](?!{_ASSIGNED})|\*(?![\w(])|#|(?! {{5}}!)\s*+(?:!|$)")
 _FIXED_STATEMENT = re.compile(rf" {{6}}|[ 0-9]{{5}} (?=\s*+{_ASSIGNED})")
-_FIXED_CONTINUATION = re.compile(r" {5}([-+*/&.$>#%!:@1-9]|[a-zA-Z](?=\s++\S))")
+_FIXED_CONTINUATION = re.compile(r" {5}([-+*/&.$>#%!:@1-9]|[a-hj-zA-HJ-Z](?=\s++\S))")
 _CODE_COLUMN = 6
 
 
@@ -68,6 +66,9 @@ def _between_code(text: str) -> Iterator[Edit]:
 
 
 def without_fortran_marks(page: EditedText) -> EditedText:
+    if (mark := re.search(_MINUS_AS_MARK, page.text)) and not re.search(rf"{_CALL}|\*\*", page.text):
+        cause = "is this minus a sign, or does it mark a continued line of Fortran? Move it, or join the lines"
+        raise page.error(cause, page.text.index("-", mark.start()))
     page = page.sub(_COMMENT, "").sub(_CONTINUATION, SOURCE_LINE)
     page = page.sub(_COMPLEX_NUMBER, lambda number: f"({number[1]}+i*({number[2]}))")
     return page.sub(_CAPITALS, lambda word: word[0].lower()) if re.search(r"\bZ[AB]", page.text) else page

@@ -215,6 +215,7 @@ REFUSED = {
     r"\langle 1234\rangle": "two legs",
     r"p_1\cdot k_1": "p1 and k1 one leg, or two",
     r"\mathrm{tr}(2 p_1 p_3 p_4 p_5)": "a leg, or a factor",
+    "s12*s23 + \n     -  s34": "a sign, or does it mark a continued line",
     "za(j1,i1)": "j1 and i1 one leg, or two",
     r"\langle 1|P_{2,4}|5]": "two legs, or of all from one to the other",
     "amp[1, b_, c_, d_] := Spaa[1, b]": "1 and b one leg, or two",

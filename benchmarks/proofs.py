@@ -96,7 +96,7 @@ def whole_space(space: str, published: PublishedData, time_limit: float, is_verb
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--space", action="append", choices=SPACES, help="by default all three")
-    parser.add_argument("--time-limit", type=float, default=5, help="for one function, in seconds of processor time")
+    parser.add_argument("--time-limit", type=float, default=60, help="for one function, in seconds of processor time")
     parser.add_argument("--verbose", action="store_true", help="print a line for each function")
     arguments = parser.parse_args()
 

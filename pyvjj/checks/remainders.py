@@ -10,7 +10,7 @@ import numpy as np
 from flint import acb
 
 from pyvjj.amplitudes.evaluation.given_points import points_of
-from pyvjj.amplitudes.evaluation.remainders import Request, evaluate_remainders
+from pyvjj.amplitudes.evaluation.remainders import RemainderRequest, evaluate_remainders
 from pyvjj.ancillary.amplitude_data import AmplitudeData
 from pyvjj.ancillary.references import RemainderTable, reference_table
 from pyvjj.checks.base import Check, Outcome
@@ -27,7 +27,7 @@ def compare(data: AmplitudeData, table: RemainderTable) -> Outcome:
         points, _ = points_of(table["momenta"], digits)
         try:
             with warnings.catch_warnings(action="ignore", category=PyvjjWarning):  # the comparison says more
-                values, _ = evaluate_remainders(data, points, table["mu"], Request(digits), is_single=True)
+                values, _ = evaluate_remainders(data, points, table["mu"], RemainderRequest(digits), is_single=True)
         except SingularPointError as error:
             return Outcome(False, str(error))
 

@@ -103,7 +103,7 @@ def _build(data: AmplitudeData, amplitude: GeneratingAmplitude, parts: int) -> A
                 ]
                 sums.append((row, len(entries)))
                 scales.append(scale)
-                sizes.append(float(sum(map(abs, numbers))))
+                sizes.append(sum(abs(float(number)) for number in numbers))
                 entries += of_sum + [(0, 0)] * (-len(of_sum) % STRIDE)
 
     entry_slots, coefficients = zip(*entries, strict=True)

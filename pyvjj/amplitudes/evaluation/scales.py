@@ -14,7 +14,7 @@ from pyvjj.errors import InputError
 from pyvjj.kinematics.masses import is_lepton
 
 NAMED_SCALES = ("mll", "mjj", "HT")
-_MASS = re.compile(r"m_?\(?([0-9][0-9, ]{0,30})\)?", re.IGNORECASE)
+_MASS = re.compile(r"m_?[({]?([0-9][0-9, ]{0,30})[)}]?", re.IGNORECASE)
 _FACTOR = r"([0-9]{1,9}(?:\.[0-9]{0,17})?|\.[0-9]{1,17})"
 _MULTIPLE = re.compile(rf"(?:{_FACTOR} ?\*? ?)?([A-Za-z][^*/]{{0,40}}?)(?: ?([*/]) ?{_FACTOR})?")
 
@@ -63,7 +63,7 @@ def scale_rule(text: str) -> ScaleRule | None:
 
 
 def mass_legs(text: str) -> tuple[int, ...] | None:
-    """The legs, counted from 0, of a scale written as "m3456" or "m(3,4,5,6)". None for other text."""
+    """The legs, counted from 0, of a scale written as "m3456", "m_{56}" or "m(3,4,5,6)". None for other text."""
     found = _MASS.fullmatch(text.strip())
     if found is None:
         return None

@@ -82,6 +82,10 @@ class Chain:
     def legs(self) -> tuple[int, ...]:
         return self.left, *(abs(leg) for slot in self.slots for leg in slot), self.right
 
+    def turned(self) -> tuple[int, "Chain"]:
+        """A sign, and the same chain read from its other end: ⟨ij⟩ = -⟨ji⟩, and ⟨i|K|j] = [j|K|i⟩."""
+        return 1 if len(self.slots) % 2 else -1, Chain(self.ends_with_angle, self.right, self.slots[::-1], self.left)
+
     @property
     def name(self) -> str:
         bar = "" if not self.slots and _are_digits(self.legs) else "|"
@@ -242,7 +246,7 @@ def _canonical_chain(raw: Chain) -> Tree:
             tail = Chain(not head.ends_with_angle, slot[0], tuple(slots[index + 1 :]), raw.right)
             return factor * _canonical_chain(head) * _canonical_chain(tail)
     forward = Chain(raw.starts_with_angle, raw.left, tuple(slots), raw.right)
-    backward = Chain(forward.ends_with_angle, raw.right, tuple(reversed(slots)), raw.left)
+    _, backward = forward.turned()
     if len(slots) % 2:
         return factor * symengine.Symbol((forward if forward.starts_with_angle else backward).name)
     if forward == backward:

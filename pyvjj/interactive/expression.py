@@ -11,8 +11,9 @@ import symengine
 
 from pyvjj.errors import InputError
 from pyvjj.interactive import operations
-from pyvjj.interactive.operations import Particle, working_on
+from pyvjj.interactive.operations import working_on
 from pyvjj.interactive.scope import Scope
+from pyvjj.interactive.spinors import Particle
 from pyvjj.parsers.expressions import printers
 from pyvjj.parsers.expressions.products import raised
 from pyvjj.support.permutations import Permutation

@@ -11,28 +11,25 @@ import symengine
 
 from pyvjj.errors import InputError, LimitError, PyvjjWarning, TimeLimitError, UndecidedError
 from pyvjj.interactive.scope import Scope
+from pyvjj.interactive.spinors import Particle, single_spinor, spinor_of_kind, spinors_of_particle
 from pyvjj.parsers.expressions.printers import to_text
 from pyvjj.support.limits import MIN_LEGS
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic import identities
 from pyvjj.symbolic.algebra import derivatives, limits
 from pyvjj.symbolic.algebra.phase_space import PhaseSpace
-from pyvjj.symbolic.algebra.shifts import Ket, Replacements, Shift, Spinor, spinor_of
+from pyvjj.symbolic.algebra.shifts import Ket, Replacements, Shift, Spinor
 from pyvjj.symbolic.algebra.tidying import Tidier
-from pyvjj.symbolic.atoms import BOLD, Chain, Momentum, Tree, atom_of, chain, is_massive
+from pyvjj.symbolic.atoms import Chain, Tree, atom_of
 from pyvjj.symbolic.parametrisation import other_leaves
 from pyvjj.symbolic.structure import fingerprint, replaced
 from pyvjj.symbolic.symbols import Declaration, declare, free_names
 from pyvjj.symbolic.transcendental import is_pentagon_name
 
-# A leg by its number or name; a sum of legs; or an angle spinor and a square one.
-Particle = int | str | Sequence[str]
-
 MAX_ORDER = 100
 
 _LEPTONS = {5, 6}
 _CONSTANTS = ("im[", "re[")
-_ONE = symengine.Integer(1)
 _STEP = symengine.Symbol("step along a spinor")
 
 
@@ -115,33 +112,6 @@ def variable_of(tree: Tree, scope: Scope, name: object) -> Tree:
     return symbol
 
 
-def _spinor(text: object, scope: Scope) -> Spinor:
-    if not isinstance(text, str):
-        raise InputError(f"a spinor is written as text, such as '|1] + z|2]', and {str(text)[:40]} is no text")
-    tree, with_text = scope.read(text, open_index=True)
-    if with_text.has_decimals and not scope.has_decimals:
-        raise InputError(f"{text[:60]!r} holds a floating-point number: write it as a fraction")
-    spinor = spinor_of(tree)
-    if any(is_massive(ket.leg) or ket.leg in scope.legs.massive for ket in spinor):
-        raise InputError(f"{text[:60]!r} holds the spinor of a massive leg: only massless ones can be shifted")
-    return spinor
-
-
-def _single_spinor(text: object, scope: Scope) -> tuple[Ket, Tree]:
-    spinor = _spinor(text, scope)
-    if len(spinor) != 1 or any(ket.slots or abs(number) != 1 for ket, number in spinor.items()):
-        raise InputError(f"expected the spinor of one leg, such as '|1]' or '|2>', not {str(text)[:60]!r}")
-    return next(iter(spinor.items()))
-
-
-def _of_kind(text: object, is_angle: bool, scope: Scope) -> Spinor:
-    spinor = {} if text == 0 else _spinor(text, scope)
-    if any(ket.is_angle != is_angle for ket in spinor):
-        wanted, found = ("an angle", "a square") if is_angle else ("a square", "an angle")
-        raise InputError(f"{str(text)[:60]!r} is {found} spinor, where {wanted} spinor is needed")
-    return spinor
-
-
 def with_shift_symbols(scope: Scope, symbols: Declaration, texts: Mapping[str, str]) -> Scope:
     """The usual parameter z needs no declaration."""
     scope = scope.declaring(symbols)
@@ -152,10 +122,10 @@ def with_shift_symbols(scope: Scope, symbols: Declaration, texts: Mapping[str, s
 def shifted(tree: Tree, scope: Scope, texts: Mapping[str, str], space: PhaseSpace) -> Tree:
     replacements: dict[Ket, Spinor] = {}
     for old, new in texts.items():
-        ket, sign = _single_spinor(old, scope)
+        ket, sign = single_spinor(old, scope)
         if ket in replacements:
             raise InputError(f"{old} is replaced twice")
-        replacements[ket] = {part: weight / sign for part, weight in _of_kind(new, ket.is_angle, scope).items()}
+        replacements[ket] = {part: weight / sign for part, weight in spinor_of_kind(new, ket.is_angle, scope).items()}
 
     shift = Shift(replacements, space.deadline)
     conserves = shift.conserves_momentum(space)
@@ -179,49 +149,8 @@ def placed(tree: Tree, scope: Scope, particles: Sequence[Particle], target: Scop
 
     replacements: dict[Ket, Spinor] = {}
     for leg, particle in enumerate(particles, 1):
-        replacements[Ket(True, leg)], replacements[Ket(False, leg)] = _spinors(particle, target)
+        replacements[Ket(True, leg)], replacements[Ket(False, leg)] = spinors_of_particle(particle, target)
     return Shift(replacements, keeps_legs=False).of(tree)
-
-
-def _spinors(particle: Particle, scope: Scope) -> tuple[Spinor, Spinor]:
-    if isinstance(particle, tuple | list):
-        if len(particle) != 2:
-            raise InputError(f"a particle's spinors are a pair, such as ('|1>', '|1] + z|2]'), not {particle!r}")
-        return _of_kind(particle[0], True, scope), _of_kind(particle[1], False, scope)
-
-    signed = re.findall(r"([-+]?)\s*([^-+\s]+)", str(particle))
-    if not isinstance(particle, str | numbers.Integral) or not signed:
-        raise InputError(f"a particle is a leg, a sum of legs or a pair of spinors, not {particle!r}")
-    labels = [(sign, scope.leg(name)) for sign, name in signed]
-    momentum = tuple((-1 if sign == "-" else 1) * (leg + BOLD * (leg in scope.legs.massive)) for sign, leg in labels)
-    if len(momentum) == 1:  # -p has the spinors |p⟩ and -|p]
-        if is_massive(momentum[0]):
-            raise InputError(f"leg {particle} is massive, and cannot take the place of a massless one")
-        leg = abs(momentum[0])
-        return {Ket(True, leg): _ONE}, {Ket(False, leg): _ONE * (momentum[0] // leg)}
-
-    return _on_shell_spinors(momentum, scope)
-
-
-def _on_shell_spinors(momentum: Momentum, scope: Scope) -> tuple[Spinor, Spinor]:
-    """Where K² = 0, K = K|r]⟨r|K / ⟨r|K|r] for any spinors r. Each way to write K or -K must get the same |K⟩."""
-    sign = 1 if min(momentum, key=abs) > 0 else -1
-    momentum = tuple(sorted((sign * leg for leg in momentum), key=abs))
-    labels = [leg + BOLD * (leg in scope.legs.massive) for leg in range(1, scope.count + 1)]
-    rest = tuple(leg for leg in labels if leg not in momentum)
-    is_a_side = len(momentum) + len(rest) == len(labels)
-    if is_a_side and (len(rest), rest) < (len(momentum), momentum):
-        sign, momentum = -sign, rest
-
-    # With r from the larger side no bracket of K vanishes by accident. Four legs have none, and take a sum of two.
-    inside = [abs(leg) for leg in momentum]
-    outside = [leg for leg in labels if leg not in inside and not is_massive(leg)]
-    references = outside[:1] + ([leg for leg in inside if not is_massive(leg)][:1] if len(outside) < 3 else [])
-    norm = symengine.Add(*(chain(q, [momentum], r) for q in references for r in references))
-    if norm == 0:
-        raise InputError("a sum of legs that is zero has no spinors")
-    angle = {Ket(True, r, (momentum,)): _ONE for r in references}
-    return angle, {Ket(False, r, (momentum,)): -sign / norm for r in references}
 
 
 def differentiated(tree: Tree, scope: Scope, by: object, along: str | None, order: int, space: PhaseSpace) -> Tree:
@@ -233,7 +162,7 @@ def differentiated(tree: Tree, scope: Scope, by: object, along: str | None, orde
 
 
 def _by_spinor(tree: Tree, scope: Scope, spinor: str, along: str | None, order: int, space: PhaseSpace) -> Tree:
-    ket, sign = _single_spinor(spinor, scope)
+    ket, sign = single_spinor(spinor, scope)
     if along is None:
         example = f"|{ket.leg % scope.count + 1}{'>' if ket.is_angle else ']'}"
         raise InputError(
@@ -241,7 +170,7 @@ def _by_spinor(tree: Tree, scope: Scope, spinor: str, along: str | None, order: 
         )
     _refuse_pentagon_functions("a derivative by a spinor", tree)
 
-    moved = {part: _STEP * weight / sign for part, weight in _of_kind(along, ket.is_angle, scope).items()}
+    moved = {part: _STEP * weight / sign for part, weight in spinor_of_kind(along, ket.is_angle, scope).items()}
     replacements: Replacements = {ket: moved | {ket: 1 + moved.get(ket, 0)}}
     slope = _by_symbol(Shift(replacements, space.deadline).of(tree), _STEP, order, space)
     return replaced(slope, {_STEP: 0})

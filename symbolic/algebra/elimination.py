@@ -87,12 +87,12 @@ class _Eliminator:
         while pair := self._pair(links):
             self._space.deadline.remaining()
             (first_sign, head), (second_sign, tail) = (self._ending(links[k], kind) for k, kind in pair)
-            # The tail ends with the leg too, so it is turned round.
-            sign *= first_sign * second_sign * (1 if len(tail.slots) % 2 else -1)
-            slots = (*head.slots, self._momentum((self._leg,)), *reversed(tail.slots))
+            third_sign, tail = tail.turned()  # so that it starts with the leg
+            sign *= first_sign * second_sign * third_sign
+            slots = (*head.slots, self._momentum((self._leg,)), *tail.slots)
             for place, _ in sorted(pair, reverse=True):
                 del links[place]
-            links.append(Chain(head.starts_with_angle, head.left, slots, tail.left))
+            links.append(Chain(head.starts_with_angle, head.left, slots, tail.right))
         atoms = (chain(link.left, link.slots, link.right, starts_with_angle=link.starts_with_angle) for link in links)
         return symengine.Mul(sign, *atoms)
 
@@ -107,9 +107,7 @@ class _Eliminator:
 
     def _ending(self, link: Chain, is_angle: bool) -> tuple[int, Chain]:
         """The chain with the leg's spinor on its right."""
-        if link.spinors[1] == (self._leg, is_angle):
-            return 1, link
-        return 1 if len(link.slots) % 2 else -1, Chain(link.ends_with_angle, link.right, link.slots[::-1], link.left)
+        return (1, link) if link.spinors[1] == (self._leg, is_angle) else link.turned()
 
     def without_phase(self, tree: Tree) -> Tree:
         """With no weight in leg k, a scaling sets [k r] = 1. Then |k⟩ = p_k|r] and [k| = ⟨r|p_k / s_kr."""

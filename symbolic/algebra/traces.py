@@ -78,11 +78,6 @@ def _weights(phase: _Phase) -> dict[int, int]:
     return {leg: weight for leg, weight in weights.items() if weight}
 
 
-def _reversed(link: Chain) -> tuple[int, Chain]:
-    """⟨ij⟩ = -⟨ji⟩, and ⟨i|K|j] = [j|K|i⟩."""
-    return 1 if len(link.slots) % 2 else -1, Chain(link.ends_with_angle, link.right, link.slots[::-1], link.left)
-
-
 def _closed(phase: _Phase, deadline: Deadline) -> Tree:
     if weights := _weights(phase):
         raise InputError(f"a part of the expression has a phase in leg {min(weights)}, which invariants cannot hold")
@@ -105,7 +100,7 @@ def _closed(phase: _Phase, deadline: Deadline) -> Tree:
 def _shortest_loop(links: _Phase) -> tuple[int, _Phase, list[Chain]]:
     """A sign, the chains that it takes, and the same turned so that each starts with the leg where the last ends."""
     ordered = sorted(links, key=lambda link: link.name)
-    steps = [(sign, link, turned) for link in ordered for sign, turned in ((1, link), _reversed(link))]
+    steps = [(sign, link, turned) for link in ordered for sign, turned in ((1, link), link.turned())]
     queue = deque((sign, Counter([link]), [turned]) for sign, link, turned in steps)
     seen = set()
     while True:  # with no weights, every path can go on until it closes

@@ -11,12 +11,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pyvjj.ancillary.basis_tapes import basis_tape
 from pyvjj.errors import DataError, InputError
 from pyvjj.generating_set import ORDERS, amplitude_named, space_named
 from pyvjj.parsers.input.text import FilePath
 from pyvjj.parsers.matrices.monomials import Monomial, parse_monomials
 from pyvjj.parsers.matrices.sparse import SparseMatrix, parse_matrix
-from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
+from pyvjj.support.cache import content_key
 
 if TYPE_CHECKING:
     from pyvjj.engine.tape import Tape
@@ -27,7 +28,6 @@ FOLDER = Path(__file__).with_name("amplitudes")
 MONOMIALS_FILE = "monomials.txt"
 
 _FIRST_LINE = re.compile(rf"[#%] {FORMAT}, version (\d{{1,9}})\r?\n")
-_COMPILER = ("pyvjj.parsers", "pyvjj.symbolic", "pyvjj.engine")
 
 
 def own_folder(space: str) -> Path:
@@ -73,17 +73,8 @@ class OwnAmplitudes:
         return self._bases[space]
 
     def tape(self, space: str) -> "Tape":
-        """The whole basis, compiled, and cached on disk."""
-        from pyvjj.engine.tape import Tape
-
-        def build() -> Arrays:
-            from pyvjj.engine.compiler import compile_trees
-
-            return compile_trees(self.basis(space).functions).to_arrays()
-
         if space not in self._tapes:
-            key = content_key(self.key(space), source_key(*_COMPILER))
-            self._tapes[space] = Tape.from_arrays(cached_arrays("tapes", key, build, f"compiling the basis {space}"))
+            self._tapes[space] = basis_tape(space, self.key(space), self.basis)
         return self._tapes[space]
 
     def monomials(self, space: str) -> list[Monomial]:

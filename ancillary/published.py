@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pyvjj.generating_set as generating_set
+from pyvjj.ancillary.basis_tapes import basis_tape
 from pyvjj.ancillary.checksums import (
     MONOMIALS_FILE,
     PARTS,
@@ -24,7 +25,7 @@ from pyvjj.errors import DataError, InputError, MissingDataError
 from pyvjj.parsers.input.text import FilePath, read_text
 from pyvjj.parsers.matrices.monomials import Monomial, parse_monomials
 from pyvjj.parsers.matrices.sparse import SparseMatrix, parse_matrix
-from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
+from pyvjj.support.cache import content_key
 
 if TYPE_CHECKING:
     from pyvjj.engine.tape import Tape
@@ -35,7 +36,6 @@ DIMENSIONS = {space.name: space.dimension for space in generating_set.SPACES}
 SPACES = tuple(DIMENSIONS)
 SPACE_OF = {amplitude.name: amplitude.space.name for amplitude in generating_set.AMPLITUDES}
 ORDERS = generating_set.ORDERS
-_COMPILER = ("pyvjj.parsers", "pyvjj.symbolic", "pyvjj.engine")
 
 
 class PublishedData:
@@ -82,17 +82,8 @@ class PublishedData:
         return self._bases[space]
 
     def tape(self, space: str) -> "Tape":
-        """The whole basis, compiled, and cached on disk."""
-        from pyvjj.engine.tape import Tape
-
-        def build() -> Arrays:
-            from pyvjj.engine.compiler import compile_trees
-
-            return compile_trees(self.basis(space).functions).to_arrays()
-
         if space not in self._tapes:
-            key = content_key(self.key(space, "basis"), source_key(*_COMPILER))
-            self._tapes[space] = Tape.from_arrays(cached_arrays("tapes", key, build, f"compiling the basis {space}"))
+            self._tapes[space] = basis_tape(space, self.key(space, "basis"), self.basis)
         return self._tapes[space]
 
     def monomials(self, space: str) -> list[Monomial]:

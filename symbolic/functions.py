@@ -27,6 +27,8 @@ def log(argument: Tree) -> Tree:
         raise InputError("log(0) has no value")
     if argument.is_Rational and argument < 0:
         return log(-argument) - symengine.I * PI
+    if argument.is_Rational and argument.p == 1 and argument < 1:
+        return -log(1 / argument)
     return symengine.Integer(0) if argument == 1 else symengine.Function("log")(argument)
 
 
@@ -94,7 +96,11 @@ def derivative(node: Tree) -> Tree:
     (x,) = node.args
     if name_of(node) == "log":
         return 1 / x
-    return -log(1 - x) / x if name_of(node) == "Li2" else node / (2 * x)
+    if name_of(node) == "sqrt":
+        return node / (2 * x)
+    # Li2(x - i0) has the slope -log(1 - x + i0)/x. For x > 1 that is not -log(1 - x)/x, which has the other side.
+    rest = symengine.Add(1, *(-term for term in (x.args if x.is_Add else [x])))
+    return log(1 / rest) / x
 
 
 def with_roots_reduced(tree: Tree) -> Tree:

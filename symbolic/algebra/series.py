@@ -110,10 +110,21 @@ class Expander:
             return symengine.Add(*(term.coefficient(power) for term in terms))
 
         # Near the place log(a) - log(b) - log(a/b) is a constant. If that is 0, no order would ever stand.
-        has_functions = any(map(self._varies, functions.calls_in(total)))
-        if has_functions and self._space.vanishes(derivative(total, self._symbol, self._space.deadline)):
+        if any(map(self._varies, functions.calls_in(total))) and self._is_constant(total):
             return Series(_ZERO if self._space.vanishes(coefficient(0)) else coefficient(0))
         return self._from_coefficients(coefficient, min(term.start for term in terms))
+
+    def _is_constant(self, tree: Tree) -> bool:
+        """Near the place. Where y is positive there, log(1/y) is -log(y)."""
+        slope = derivative(tree, self._symbol, self._space.deadline)
+        inverted = {}
+        for call in functions.calls_in(slope):
+            x = call.args[0]
+            if functions.name_of(call) == "log" and x.is_Pow and x.args[1] < 0:
+                leading = self.series(x).leading
+                if leading.is_Rational and leading > 0:
+                    inverted[call] = -functions.log(1 / x)
+        return self._space.vanishes(replaced(slope, inverted))
 
     def _product(self, first: Series, second: Series) -> Series:
         def rule(k: int) -> Tree:

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import mpmath
 import numpy as np
 import pytest
 import sympy
@@ -345,3 +346,19 @@ def test_a_result_too_large_to_walk_is_refused(monkeypatch):
 def test_a_collinear_limit_needs_only_the_weights_of_its_own_legs():
     limit = Expression("1/(<23><34><45>)").shift(BCFW).collinear(4, 5, names="w a b")
     assert (limit * "a <34> (<23> - z<13>) sqrt(w)" - 1).is_zero()
+
+
+@pytest.mark.parametrize("x", [-2, 0.5, 3])
+def test_the_derivative_and_the_series_of_a_dilogarithm_keep_the_side_of_its_cut(x):
+    function, step = Expression("Li2(x + z)", symbols="x z"), 1e-5
+    with mpmath.workdps(30):
+        slope = complex(mpmath.polylog(2, x + mpmath.mpf(step)) - mpmath.polylog(2, x - mpmath.mpf(step))) / (2 * step)
+    for found in (function.diff("z"), function.series("z", order=1).diff("z")):
+        assert value(found, x=x, z=0) == pytest.approx(slope)
+        assert value(Expression(str(found), symbols="x z"), x=x, z=0) == pytest.approx(slope)
+
+
+def test_the_reflection_formula_is_a_constant_only_off_the_cuts():
+    reflection = Expression("Li2(z) + Li2(1 - z) + log(z) log(1 - z) - pi^2/6", symbols="z")
+    assert reflection.series("z", order=3) == 0
+    assert value(reflection.series("z", order=2, at=2), z=2.0001) == pytest.approx(value(reflection, z=2.0001))

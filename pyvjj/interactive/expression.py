@@ -274,7 +274,7 @@ class Expression:
         (s_{234}-z ⟨1|3+4|2])/s_{12}
         """
         _check_mapping(replacements, "{'|1]': '|1] + z|2]'}")
-        scope = operations.with_shift_symbols(self._scope, symbols, replacements)
+        scope = operations.with_shift_symbols(self._scope, symbols, replacements.values())
         with working_on("shift", self._tree, scope, time_limit, takes_masses=True, fewest_legs=4) as space:
             return self._of(operations.shifted(self._tree, scope, replacements, space), scope)
 
@@ -292,7 +292,8 @@ class Expression:
         >>> vertex.at(1, 2, "-1-2", legs=5)
         ⟨12⟩/([13][23])
         """
-        target = dataclasses.replace(self._scope, legs=Scope.of(legs).legs).declaring(symbols).covering([])
+        process = dataclasses.replace(self._scope, legs=Scope.of(legs).legs).covering([])
+        target = operations.with_shift_symbols(process, symbols, particles)
         return self._of(operations.placed(self._tree, self._scope, particles, target), target)
 
     # Calculus

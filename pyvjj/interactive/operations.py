@@ -5,7 +5,7 @@ import dataclasses
 import numbers
 import re
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import symengine
 
@@ -112,10 +112,10 @@ def variable_of(tree: Tree, scope: Scope, name: object) -> Tree:
     return symbol
 
 
-def with_shift_symbols(scope: Scope, symbols: Declaration, texts: Mapping[str, str]) -> Scope:
+def with_shift_symbols(scope: Scope, symbols: Declaration, texts: Iterable[object]) -> Scope:
     """The usual parameter z needs no declaration."""
     scope = scope.declaring(symbols)
-    uses_z = any(re.search(r"(?<![A-Za-z_])z(?![A-Za-z_0-9])", str(text)) for text in texts.values())
+    uses_z = any(re.search(r"(?<![A-Za-z_])z(?![A-Za-z_0-9])", str(text)) for text in texts)
     return scope.declaring("z") if uses_z and "z" not in (*scope.symbols, *scope.legs.names) else scope
 
 

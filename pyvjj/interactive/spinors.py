@@ -15,6 +15,8 @@ from pyvjj.symbolic.atoms import BOLD, Momentum, Tree, chain, is_massive
 Particle = int | str | Sequence[str]
 
 _ONE = symengine.Integer(1)
+_LEG = r"[^-+\s]+"
+_SUM_OF_LEGS = re.compile(rf"[-+]?\s*{_LEG}(\s*[-+]\s*{_LEG})*")
 
 
 def _spinor(text: object, scope: Scope) -> Spinor:
@@ -52,10 +54,9 @@ def spinors_of_particle(particle: Particle, scope: Scope) -> tuple[Spinor, Spino
             raise InputError(f"a particle's spinors are a pair, such as ('|1>', '|1] + z|2]'), not {particle!r}")
         return spinor_of_kind(particle[0], True, scope), spinor_of_kind(particle[1], False, scope)
 
-    signed = re.findall(r"([-+]?)\s*([^-+\s]+)", str(particle))
-    if not isinstance(particle, str | numbers.Integral) or not signed:
+    if not isinstance(particle, str | numbers.Integral) or not _SUM_OF_LEGS.fullmatch(str(particle).strip()):
         raise InputError(f"a particle is a leg, a sum of legs or a pair of spinors, not {particle!r}")
-    labels = [(sign, scope.leg(name)) for sign, name in signed]
+    labels = [(sign, scope.leg(name)) for sign, name in re.findall(rf"([-+]?)\s*({_LEG})", str(particle))]
     momentum = tuple((-1 if sign == "-" else 1) * (leg + BOLD * (leg in scope.legs.massive)) for sign, leg in labels)
     if len(momentum) == 1:  # -p has the spinors |p⟩ and -|p]
         if is_massive(momentum[0]):

@@ -13,10 +13,12 @@ from pyvjj.errors import InputError, UndecidedError
 from pyvjj.symbolic import functions
 from pyvjj.symbolic.algebra.derivatives import derivative
 from pyvjj.symbolic.algebra.fractions import factored
+from pyvjj.symbolic.algebra.invariant_ring import free_factors
 from pyvjj.symbolic.algebra.phase_space import PhaseSpace
 from pyvjj.symbolic.algebra.series import Expander
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.fold import base_and_exponent, factors_of
+from pyvjj.symbolic.massive import as_massless
 from pyvjj.symbolic.structure import leaf_count, replaced, written_denominators
 
 
@@ -41,7 +43,9 @@ def _roots(denominator: Tree, symbol: Tree, space: PhaseSpace) -> Iterator[Tree]
     if is_polynomial and _degree(denominator, symbol, space) <= 1:
         parts = [denominator]
     elif space.massive:
-        raise UndecidedError(f"with massive legs, only denominators that are linear in {symbol} can be solved")
+        parts = [part for part in free_factors(denominator, space.deadline) if symbol in part.free_symbols]
+        if any(_has_hidden_factors(part, symbol, space) for part in parts):
+            raise UndecidedError("with massive legs, a denominator that factors must be written as a product")
     else:
         powers = map(base_and_exponent, factors_of(factored(denominator, space.legs, space.deadline)))
         parts = [base for base, exponent in powers if exponent > 0]
@@ -60,6 +64,13 @@ def _roots(denominator: Tree, symbol: Tree, space: PhaseSpace) -> Iterator[Tree]
             a, b, c = (space.tidy(coefficient) for coefficient in (a, b, c))
             root = _root_up_to_sign(space.tidy(b**2 - 4 * a * c))
             yield from ((-b + root) / (2 * a), (-b - root) / (2 * a))
+
+
+def _has_hidden_factors(polynomial: Tree, symbol: Tree, space: PhaseSpace) -> bool:
+    """Whether the spinor identities split it, in the symbol, once each massive leg is two massless ones."""
+    massless = factored(as_massless(polynomial, space.massive), space.legs + len(space.massive), space.deadline)
+    powers = map(base_and_exponent, factors_of(massless))
+    return sum(exponent for base, exponent in powers if symbol in base.free_symbols) > 1
 
 
 def _root_up_to_sign(square: Tree) -> Tree:

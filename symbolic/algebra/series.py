@@ -17,6 +17,7 @@ from pyvjj.symbolic.algebra.derivatives import derivative
 from pyvjj.symbolic.algebra.phase_space import PhaseSpace
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.fold import base_and_exponent, terms_of
+from pyvjj.symbolic.massive import legs_with_spin
 from pyvjj.symbolic.structure import leaf_count, replaced, within_size
 
 _ZERO, _ONE = symengine.Integer(0), symengine.Integer(1)
@@ -31,13 +32,19 @@ _LOG_OF_STEP = functions.log(STEP)
 
 
 class Series:
-    """leading × t^start × Σ relative(k) t^k, with relative(0) = 1. The series of zero has `leading` 0."""
+    """scale × t^start × Σ relative(k) t^k, with relative(0) = `first`. The series of zero has `scale` 0.
 
-    def __init__(self, leading: Tree, start: int = 0, rule: Callable[[int], Tree] | None = None) -> None:
-        self.leading, self.start = leading, start
+    Mostly `first` is 1, and the scale is the leading coefficient.
+    """
+
+    def __init__(
+        self, scale: Tree, start: int = 0, rule: Callable[[int], Tree] | None = None, first: Tree = _ONE
+    ) -> None:
+        self.scale, self.start, self.first = scale, start, first
+        self.leading = scale * first
         self.is_monomial = rule is None
         self._rule = rule
-        self._relative = [_ONE]
+        self._relative = [first]
 
     def relative(self, k: int) -> Tree:
         while len(self._relative) <= k:
@@ -45,7 +52,11 @@ class Series:
         return self._relative[k]
 
     def coefficient(self, power: int) -> Tree:
-        return self.leading * self.relative(power - self.start) if power >= self.start else _ZERO
+        return self.scale * self.relative(power - self.start) if power >= self.start else _ZERO
+
+    def normalised(self) -> "Series":
+        """With `first` equal to 1."""
+        return self if self.first == 1 else Series(self.leading, self.start, lambda k: self.relative(k) / self.first)
 
 
 def _sum_of_products(pairs: Iterable[tuple[Tree, Tree]]) -> Tree:
@@ -98,6 +109,9 @@ class Expander:
         if start is None:
             raise UndecidedError(f"the first {_MAX_CANCELLED_ORDERS} orders of a sum cancel")
         leading = self._space.tidy.on_the_way(coefficient(start)) if self._tidies else coefficient(start)
+        # A massive spinor may not stand in a denominator, and a sum of functions may vanish on a branch.
+        if functions.calls_in(leading) or legs_with_spin(leading):
+            return Series(_ONE, start, lambda k: coefficient(start + k), first=leading)
         return Series(leading, start, lambda k: coefficient(start + k) / leading)
 
     def _sum(self, total: Tree) -> Series:
@@ -126,20 +140,31 @@ class Expander:
                     inverted[call] = -functions.log(1 / x)
         return self._space.vanishes(replaced(slope, inverted))
 
-    def _product(self, first: Series, second: Series) -> Series:
+    def _product(self, left: Series, right: Series) -> Series:
         def rule(k: int) -> Tree:
             self._space.deadline.remaining()
-            return symengine.Add(*(first.relative(j) * second.relative(k - j) for j in range(k + 1)))
+            return symengine.Add(*(left.relative(j) * right.relative(k - j) for j in range(k + 1)))
 
-        is_monomial = first.is_monomial and second.is_monomial
-        return Series(first.leading * second.leading, first.start + second.start, None if is_monomial else rule)
+        is_monomial = left.is_monomial and right.is_monomial
+        scale, start = left.scale * right.scale, left.start + right.start
+        return Series(scale, start, None if is_monomial else rule, left.first * right.first)
 
     def _power(self, base: Series, exponent: int) -> Series:
         if exponent < 0:
             if base.leading == 0:
                 raise InputError("a denominator of the expression is identically zero")
             self._check_order(base)
-        return self._raised(base, symengine.Integer(exponent), base.leading**exponent)
+        elif base.first != 1:
+            return self._by_squaring(base, exponent)
+        return self._raised(base.normalised(), symengine.Integer(exponent), base.leading**exponent)
+
+    def _by_squaring(self, base: Series, exponent: int) -> Series:
+        """A positive power, with no division."""
+        if exponent == 1:
+            return base
+        half = self._by_squaring(base, exponent // 2)
+        square = self._product(half, half)
+        return self._product(square, base) if exponent % 2 else square
 
     def _check_order(self, series: Series) -> None:
         """√(x²) - x and log(xy) - log x - log y are 0 for some x and y. There a series starts at another order."""
@@ -170,7 +195,7 @@ class Expander:
 
     def _call(self, node: Tree) -> Series:
         name, x = functions.name_of(node), node.args[0]
-        argument = self.series(x)
+        argument = self.series(x).normalised()
         if argument.leading == 0:
             return Series(functions.call(name, _ZERO))
         self._check_order(argument)

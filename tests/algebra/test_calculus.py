@@ -243,6 +243,8 @@ Z_OVER = Expression("1/(z - s_12)", symbols="z")
         (lambda: (TREE * "F[1,1]").shift(BCFW), r"F\[1,1\] depends"),
         (lambda: (TREE * "F[1,1]").soft(2), "to_logarithms"),
         (lambda: TREE.at(1, 2), "6 legs, and 2 particles"),
+        (lambda: TREE.at(1, 2, 3, 4, 5, "--6"), "a sum of legs"),
+        (lambda: TREE.at(1, 2, 3, 4, 5, "6 7", legs=7), "a sum of legs"),
         (lambda: TREE.poles("z"), "no free symbol"),
         (lambda: Z_OVER.series("z", order=1.5), "integer"),
         (lambda: Z_OVER.series("z", order=10**6), "limit"),
@@ -362,3 +364,12 @@ def test_the_reflection_formula_is_a_constant_only_off_the_cuts():
     reflection = Expression("Li2(z) + Li2(1 - z) + log(z) log(1 - z) - pi^2/6", symbols="z")
     assert reflection.series("z", order=3) == 0
     assert value(reflection.series("z", order=2, at=2), z=2.0001) == pytest.approx(value(reflection, z=2.0001))
+
+
+@pytest.mark.parametrize("text", ["([1𝟑]<2𝟒> + <2𝟑>[1𝟒])^2/s_{1𝟑}", "<1|𝟒|2]/(<1|𝟑|1]<2|𝟑|1])"])
+def test_residues_give_an_amplitude_of_two_massive_legs_back(text):
+    amplitude, point = Expression(text, legs="1 2 3* 4*"), Points.random(seed=4)
+    shifted = amplitude.shift(BCFW)
+    residues = [(shifted / "z").residue("z", at=place) for place in [*shifted.poles("z"), "infinity"]]
+    assert -sum(value(residue, point) for residue in residues) == pytest.approx(value(amplitude, point))
+    assert value(shifted.series("z", order=2), point, z=1e-4) == pytest.approx(value(shifted, point, z=1e-4), rel=1e-8)

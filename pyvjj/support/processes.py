@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import numbers
 import os
 import selectors
 import signal
@@ -26,8 +27,8 @@ class Deadline:
     clock = staticmethod(time.monotonic)
 
     def __init__(self, time_limit: float | None) -> None:
-        if time_limit is not None and not time_limit > 0:
-            raise InputError(f"the time limit must be a positive number of seconds, not {time_limit}")
+        if time_limit is not None and not (isinstance(time_limit, numbers.Real) and time_limit > 0):
+            raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
         self.time_limit = math.inf if time_limit is None else time_limit
         self._end = self.clock() + self.time_limit
 

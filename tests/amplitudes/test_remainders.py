@@ -14,6 +14,8 @@ from tests.conftest import ROOT
 
 EVENTS = pyvjj.generate_points("u g -> g d e+ ve", 3, seed=2)
 DECAYS = pyvjj.generate_points("e+ e- -> u u~ g g", 2, seed=2)[:, [2, 3, 4, 5, 0, 1]]
+# Its softest jet has a hundredth of the energy.
+UNEVEN = pyvjj.generate_points("u g -> g d e+ ve", 1000, seed=9, near_limits=0.1)[[893]][:, [3, 2, 0, 1, 4, 5]]
 
 
 def table(result):
@@ -58,8 +60,9 @@ def with_nearly_parallel(first, second, angle):
         DECAYS,
         with_nearly_parallel(2, 1, 1e-6)[:, [0, 2, 3, 1, 4, 5]],
         with_nearly_parallel(4, 5, 1e-5),
+        UNEVEN,
     ],
-    ids=["12", "24", "decay", "along -z", "light leptons"],
+    ids=["12", "24", "decay", "along -z", "light leptons", "uneven"],
 )
 def test_doubles_lie_within_their_errors_of_many_digits(momenta, over_tree):
     doubles = pyvjj.remainders(momenta, mu="m56", over_tree=over_tree)

@@ -1,7 +1,7 @@
 """What the rounding of momenta to doubles does to a remainder, where the pipeline's replicas cannot see it.
 
 They move the spinors by their rounding, and so see its effect on the rational functions. But they share one value of
-each logarithm, and they cannot know how well the momenta fixed a spinor's phase.
+each logarithm, and they cannot know how well the momenta fixed a spinor's phase, or a soft leg beside hard ones.
 """
 
 from itertools import combinations
@@ -17,7 +17,7 @@ INPUT_ERROR = 2e-16  # relative: what a spinor has of the rounding of its moment
 def logarithm_errors(spinors: Complexes) -> Reals:
     """[point]: the largest error of log s, among the pentagon functions' variables. It grows near a collinear limit."""
     angle, square = spinors[:, :, ANGLE], spinors[:, :, SQUARE]
-    energies = np.linalg.norm(angle, axis=2) * np.linalg.norm(square, axis=2)
+    energies = _energies(spinors)
 
     errors = []
     for labels in VARIABLE_LEGS:
@@ -26,6 +26,16 @@ def logarithm_errors(spinors: Complexes) -> Reals:
         uncancelled = np.array([energies[:, i] * energies[:, j] for i, j in pairs])
         errors.append(np.sqrt(abs(terms) * uncancelled).sum(axis=0) / abs(terms.sum(axis=0)))
     return np.asarray(INPUT_ERROR * np.max(errors, axis=0))
+
+
+def soft_leg_errors(spinors: Complexes) -> Reals:
+    """[point], relative. Momentum is conserved only to the hard legs' rounding, and a soft leg may make up for it."""
+    energies = _energies(spinors)
+    return np.asarray(INPUT_ERROR * energies.sum(axis=1) / energies.min(axis=1))
+
+
+def _energies(spinors: Complexes) -> Reals:
+    return np.asarray(np.linalg.norm(spinors, axis=3).prod(axis=2))
 
 
 def phase_errors(spinors: Complexes) -> Reals:

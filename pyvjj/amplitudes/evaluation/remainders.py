@@ -23,7 +23,7 @@ from pyvjj.amplitudes.evaluation.given_points import (
     scales_squared,
     variable_faults,
 )
-from pyvjj.amplitudes.evaluation.input_rounding import INPUT_ERROR, logarithm_errors, phase_errors
+from pyvjj.amplitudes.evaluation.input_rounding import INPUT_ERROR, logarithm_errors, phase_errors, soft_leg_errors
 from pyvjj.amplitudes.evaluation.pipeline import evaluate_partials
 from pyvjj.amplitudes.evaluation.precisions import IN_DOUBLES, SAFETY, Precision, for_balls, radii
 from pyvjj.amplitudes.evaluation.replicas import likely_errors
@@ -179,9 +179,10 @@ def _unseen_errors(sizes: Reals, points: Points, request: RemainderRequest) -> R
     """What the replicas miss, from the remainders' moduli [scale, point, amplitude, order]."""
     trees = np.ones_like(sizes[..., :1]) if request.over_tree else sizes[..., :1]
     of_phase = phase_errors(points.spinors)[:, None, None]
-    of_logarithm = logarithm_errors(points.spinors)[:, None, None]
+    of_soft_leg = soft_leg_errors(points.spinors)[:, None, None]
+    of_logarithm = logarithm_errors(points.spinors)[:, None, None] + of_soft_leg
 
-    errors = np.finfo(float).eps * sizes
+    errors = of_soft_leg * sizes
     errors[..., 1:] += of_logarithm * (sizes[..., 1:] + trees)  # about its derivative by a logarithm
     has_phase = slice(1 if request.over_tree else None)
     errors[..., has_phase] += of_phase * sizes[..., has_phase]

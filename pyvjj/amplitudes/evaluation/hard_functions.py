@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+_UNCHANGING = (str, float, int, tuple, Path, Parameters, type(None))
 
 
 def hard_function(
@@ -96,7 +97,7 @@ def _remembered(function: Callable[Arguments, Result]) -> Callable[Arguments, Re
     cached = functools.lru_cache(256, typed=True)(function)
 
     def call(*arguments: Arguments.args, **_: Arguments.kwargs) -> Result:
-        is_plain = all(isinstance(each, str | float | int | tuple | Path | Parameters | None) for each in arguments)
+        is_plain = all(isinstance(each, _UNCHANGING) for each in arguments)
         with contextlib.suppress(TypeError):  # a tuple may hold what cannot be hashed
             if is_plain:
                 return cached(*arguments)

@@ -121,4 +121,4 @@ def result_of(
     for place, factor in enumerate(scale_factors):
         coefficients = dict(zip(HARD_ORDERS, rows["varied"][..., place, :].T, strict=True))
         variations[factor] = replace(result, coefficients=coefficients, mu=factor * result.mu)
-    return replace(result, variations=variations)
+    return replace(result, variations=variations) if variations else result

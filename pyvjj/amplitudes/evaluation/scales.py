@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from itertools import combinations
 from typing import NamedTuple
@@ -52,6 +53,7 @@ def split_factor(text: str) -> tuple[str, float]:
     return name.strip(), float(before or 1) * float(after or 1) ** (-1 if operator == "/" else 1)
 
 
+@functools.lru_cache(maxsize=64)  # for a caller that asks for one point at a time
 def scale_rule(text: str) -> ScaleRule | None:
     """The rule that "m3456", "mll" or "HT/2" names. None for any other text."""
     name, factor = split_factor(text)

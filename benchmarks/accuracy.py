@@ -68,11 +68,11 @@ def run(blocks: Events, folder: Path, jobs: int) -> tuple[Events, np.ndarray]:
     return [(channel, point) for channel, momenta in blocks for point in momenta], comparisons
 
 
-def sample_blocks(count: int) -> Events:
+def sample_blocks(count: int, first_seed: int) -> Events:
     each = -(-count // len(CHANNELS))
     samples = [
         pyvjj.generate_points(channel, each, seed=seed, near_limits=NEAR_LIMITS)
-        for seed, channel in enumerate(CHANNELS)
+        for seed, channel in enumerate(CHANNELS, first_seed)
     ]
     return [
         (channel, sample[start : start + BLOCK])
@@ -81,8 +81,9 @@ def sample_blocks(count: int) -> Events:
     ]
 
 
-def aimed_blocks() -> Events:
-    events = [aim.as_events(codes) for aim in aimed_points(DISTANCES) for codes in AIMED_PROCESSES.values()]
+def aimed_blocks(seed: int) -> Events:
+    aims = aimed_points(DISTANCES, seed=seed)
+    events = [aim.as_events(codes) for aim in aims for codes in AIMED_PROCESSES.values()]
     return [(str(channel), momenta) for channel, momenta in events]
 
 
@@ -118,10 +119,10 @@ def worst(events: Events, points: np.ndarray) -> list[str]:
     ]
 
 
-def report_remainders(count: int) -> None:
+def report_remainders(count: int, seed: int) -> None:
     """The errors of `remainders` in doubles, against 20 digits of the same decimals: so the input's rounding counts."""
-    momenta = pyvjj.generate_points("u g -> g d e+ ve", count, seed=9, near_limits=NEAR_LIMITS)
-    crossings = np.random.default_rng(9).permuted(np.tile(np.arange(4), (count, 1)), axis=1)
+    momenta = pyvjj.generate_points("u g -> g d e+ ve", count, seed=seed, near_limits=NEAR_LIMITS)
+    crossings = np.random.default_rng(seed).permuted(np.tile(np.arange(4), (count, 1)), axis=1)
     momenta[:, :4] = np.take_along_axis(momenta, crossings[..., None], axis=1)
     with warnings.catch_warnings(action="ignore", category=pyvjj.PyvjjWarning):
         doubles, exact = (pyvjj.remainders(momenta, mu="m56", digits=digits) for digits in (None, 20))
@@ -142,11 +143,12 @@ def main() -> None:
     parser.add_argument("--remainders", type=int, default=100, metavar="COUNT", help="points for `remainders`")
     parser.add_argument("--no-aimed", action="store_true", help="leave out the aimed points")
     parser.add_argument("--folder", type=Path, default=ROOT / "build" / "accuracy")
+    parser.add_argument("--seed", type=int, default=0, help="the estimates' constants were fitted with 0")
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--record", action="store_true")
     arguments = parser.parse_args()
 
-    events, points = run(sample_blocks(arguments.count), arguments.folder, arguments.jobs)
+    events, points = run(sample_blocks(arguments.count, arguments.seed), arguments.folder, arguments.jobs)
     study = Study("eight channels of W and Z", points, DEFAULT_TOLERANCE)
     report_honesty("points, a tenth soft or collinear", points, most_underestimated=len(points) / 10_000)
     report("  rescued", 100 * study.summary()["rescued_share"], "%", at_most=1.5)
@@ -154,13 +156,13 @@ def main() -> None:
     rows = worst(events, points)
 
     if not arguments.no_aimed:
-        events, points = run(aimed_blocks(), arguments.folder, arguments.jobs)
+        events, points = run(aimed_blocks(arguments.seed), arguments.folder, arguments.jobs)
         report_honesty("points aimed at poles and thresholds", points, most_underestimated=0)
         for distance, flagged in zip(DISTANCES, points["flagged"].reshape(-1, len(DISTANCES)).T, strict=True):
             report(f"  flagged at the distance {distance:g}", flagged.sum())
         rows += worst(events, points)
     if arguments.remainders:
-        report_remainders(arguments.remainders)
+        report_remainders(arguments.remainders, arguments.seed + 9)
     if arguments.record:
         PICTURE.parent.mkdir(exist_ok=True)
         draw_histogram(study, PICTURE)

@@ -63,17 +63,21 @@ def hard_functions(folder: Path, count: int) -> None:
                 return pyvjj.hard_function(channel, momenta, mu=90.0, rescue=False, data=data).coefficients[2, 0]  # noqa: B023
 
             digits = -np.log10(np.maximum(abs(run() / exact - 1), 1e-16))
-            figures.append((cpu_seconds(run, repeats=7) / count, np.median(digits), np.quantile(digits, 0.01)))
+            figures.append((cpu_seconds(run, repeats=3) / count, np.median(digits), np.quantile(digits, 0.01)))
         (seconds, median, low), (their_seconds, their_median, their_low) = figures
         print(f"{channel}: {1e6 * seconds:.0f} µs a point, and {1e6 * their_seconds:.0f} with the published bases")
         report("  times as fast", their_seconds / seconds, at_least=1)
-        report(f"  median correct digits (published: {their_median:.2f})", median, at_least=round(their_median, 1))
+        report(
+            f"  median correct digits, {median:.2f}, less the published {their_median:.2f}",
+            median - their_median,
+            at_least=0,
+        )
         report(f"  digits at the worst hundredth (published: {their_low:.2f})", low)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--points", type=int, default=512)
+    parser.add_argument("--points", type=int, default=4096)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", pyvjj.PyvjjWarning)
 

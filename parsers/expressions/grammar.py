@@ -227,7 +227,7 @@ class _Grammar:
         factor = pp.Forward()
         factor.set_name(_A_FACTOR)
         no_number = powered(self._base(factor))
-        factor <<= (no_number | powered(self._on(number, lambda t, _: self._do.number(t[0])))).set_name(_A_FACTOR)
+        factor <<= (powered(self._on(number, lambda t, _: self._do.number(t[0]))) | no_number).set_name(_A_FACTOR)
         signed = self._on(_signs() - factor, lambda t, _: (-1) ** t[0].count("-") * t[1]) | factor
         # Outside Mathematica "⟨12⟩2" is more likely a lost superscript than a product.
         implicit = factor if self._is_mathematica else no_number

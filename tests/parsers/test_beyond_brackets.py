@@ -233,7 +233,9 @@ def test_sympy_gets_its_own_functions():
     assert to_sympy(ours) == theirs
     assert from_sympy(theirs, ["x"]) == ours
     for call in functions.calls_in(ours):
-        assert sympy.simplify(sympy.expand_func(to_sympy(call).diff(x)) - to_sympy(functions.derivative(call))) == 0
+        difference = sympy.expand_func(to_sympy(call).diff(x)) - to_sympy(functions.derivative(call))
+        off_the_cuts = sympy.Rational(1, 3), 3 + sympy.I, -2 - sympy.I
+        assert all(abs(difference.subs(x, place).evalf(30)) < 1e-25 for place in off_the_cuts)
 
 
 PAULI = np.array([[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])

@@ -103,6 +103,7 @@ def report_honesty(title: str, points: np.ndarray, *, most_underestimated: float
         "  off by more than ten times the estimate", np.sum(underestimates(points) > 10), at_most=most_underestimated
     )
     report("  the worst error, over its estimate", underestimates(points).max())
+    report("  the median estimate, over the true error", 1 / np.nanmedian(points["true_error"] / points["error"]))
 
 
 def worst(events: Events, points: np.ndarray) -> list[str]:

@@ -57,9 +57,9 @@ def test_a_changed_tree_matrix_is_refused():
 
 
 def test_every_check_of_the_remainders_refuses_one_changed_matrix_entry():
-    """The entry of a logarithm, beside a function with the pole ⟨1|5+6|1]."""
+    """The entry of a logarithm that the reversal changes, beside a function with the pole ⟨1|5+6|1]."""
     monomials = amplitude_data().monomials("quarks_nmhv")
-    logarithm = [monomial.powers for monomial in monomials].index({"F[1,1]": 1})
+    logarithm = [monomial.powers for monomial in monomials].index({"F[1,3]": 1})
     found = failures(WithEntry("quarkspm", (2, 0), singular_row(), logarithm), OF_REMAINDERS)
     assert list(found) == OF_REMAINDERS and all("quarkspm" in detail for detail in found.values())
 

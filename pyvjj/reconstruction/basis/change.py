@@ -10,7 +10,7 @@ import numpy as np
 from pyvjj.errors import ReconstructionError
 from pyvjj.kinematics.fields import FiniteField
 from pyvjj.kinematics.points import Points
-from pyvjj.reconstruction.algebra.lifting import Fractions, reduce_fractions
+from pyvjj.reconstruction.algebra.lifting import VERIFYING_PRIME, Fractions, reduce_fractions
 from pyvjj.reconstruction.algebra.linear_algebra import independent_columns, rank
 from pyvjj.reconstruction.algebra.modular import Residues, matmul, prime_of
 from pyvjj.reconstruction.algebra.options import check_legs_and_seed, check_whole_number
@@ -141,7 +141,8 @@ def _change_basis(whole: Sampler, candidates: Factors, nodes: int, say: Progress
     say("verifying with another prime")
     improved = Sampler(Combinations(whole, components.tolist(), matrix), legs=legs, seed=whole.new_seed())
     for prime in verifying_primes(whole, whole.new_seed(), components, matrix.tolist()):
-        final = _verify(whole, improved, candidates, claimed, prime)
+        if prime != VERIFYING_PRIME or not _loses_rank(whole, len(components), prime):
+            final = _verify(whole, improved, candidates, claimed, prime)
     sizes_after = _sizes(final, decay_current)
     order = sorted(range(len(components)), key=sizes_after.__getitem__)
     return BasisChange(
@@ -173,6 +174,11 @@ def _simplest_basis(sampler: Sampler, sizes: list[int], prime: int) -> Residues:
     while len(pivots := independent_columns(values[:, order], prime)) + SPARE_POINTS > len(values):
         values = np.vstack([values, sampler.random(math.ceil(len(values) / 2), prime)[1]])
     return np.asarray(order[pivots])
+
+
+def _loses_rank(whole: Sampler, dimension: int, prime: int) -> bool:
+    """As it does modulo a prime that divides one of its coefficients."""
+    return rank(whole.random(dimension + SPARE_POINTS, prime)[1], prime) < dimension
 
 
 def _verify(whole: Sampler, improved: Sampler, factors: Factors, poles: Residues, prime: int) -> Denominators:

@@ -22,8 +22,8 @@ class WrongAtEveryPrimeError(ReconstructionError):
 
 
 def verifying_primes(sampler: Sampler, *result: object) -> Iterator[int]:
-    """A generic one. A first attempt also takes a fixed one above those of the fits, if the box has values there."""
-    if sampler.prime == DEFAULT_PRIME and _has_values(sampler, VERIFYING_PRIME):
+    """A fixed one above all those of the fits, unless it divides a denominator of the box; and a generic one."""
+    if _has_values(sampler, VERIFYING_PRIME):
         yield VERIFYING_PRIME
     yield next(generic_primes("verification", sampler.prime, *result))
 

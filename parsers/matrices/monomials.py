@@ -1,6 +1,5 @@
 """`basis_transcendental`: one monomial in the pentagon functions on each line."""
 
-import functools
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ import pyparsing as pp
 
 from pyvjj.errors import LimitError, ParseError
 from pyvjj.parsers.input.text import FilePath, quote, read_text, split_lines
+from pyvjj.support.cache import kept_by_each_thread
 from pyvjj.support.limits import MAX_EXPONENT
 
 _SYMBOL = r"(?:(?:F|im|re) *+\[ *+[0-9]{1,4} *+, *+[0-9]{1,4} *+\]|sqrtG3 *+\[ *+[0-9]{1,4} *+\]|str5)"
@@ -50,7 +50,7 @@ def parse_monomials(text: str, source: str = "monomials") -> list[Monomial]:
     return monomials
 
 
-@functools.cache
+@kept_by_each_thread(1)  # pyparsing rearranges a grammar when it is first used
 def _grammar() -> pp.ParserElement:
     product, factor = pp.Regex(_PRODUCT), pp.Regex(_SYMBOL + _POWER)
     bracketed = "(" - product + ")"

@@ -1,6 +1,5 @@
 """The sparse rational matrices of eq. (5.1): a row index, a column index and a value on each line."""
 
-import functools
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,6 +12,7 @@ from pyvjj.parsers.input.lists import Item, open_lists, with_header
 from pyvjj.parsers.input.numbers import REAL, parse_real
 from pyvjj.parsers.input.tables import Row, Table, column_name
 from pyvjj.parsers.input.text import FilePath, byte_blocks, quote, split_lines, text_blocks
+from pyvjj.support.cache import kept_by_each_thread
 from pyvjj.support.limits import MAX_TEXT_BYTES
 
 MAX_INDEX = 10**7
@@ -74,7 +74,7 @@ def parse_matrix(text: str, source: str = "matrix") -> SparseMatrix:
     )
 
 
-@functools.cache
+@kept_by_each_thread(1)  # pyparsing rearranges a grammar when it is first used
 def _grammar() -> pp.ParserElement:
     """Lines of three cells, each cell ended by a tab. One regular expression takes all the lines that are right."""
     whole = r"[0-9]++(?:\.0*+)?+(?:`[0-9.]*+)?+(?:[eEdD]\+?[0-9]++)?+"  # 12, 12.0 or 12e3

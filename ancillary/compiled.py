@@ -2,7 +2,6 @@
 
 import dataclasses
 import os
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -12,9 +11,9 @@ from pyvjj.ancillary.own import own_folder
 from pyvjj.ancillary.published import SPACES, PublishedData
 from pyvjj.engine.compiler import compile_trees
 from pyvjj.engine.tape import Tape
-from pyvjj.errors import PyvjjWarning
 from pyvjj.parsers.expressions.sources import Source
 from pyvjj.support.cache import Arrays, cached_arrays, content_key, source_key
+from pyvjj.support.notes import withheld_warnings
 from pyvjj.symbolic.legs import Legs, LegsLike
 
 _OWN = "own/"
@@ -44,8 +43,7 @@ def compile_source(source: Source, *, legs: LegsLike, exact: bool, symbols: Iter
     legs, symbols = Legs.of(legs), sorted(symbols)
 
     def build() -> Arrays:
-        with warnings.catch_warnings(record=True) as notes:
-            warnings.simplefilter("always", PyvjjWarning)
+        with withheld_warnings() as notes:
             trees = source.parse(legs=legs, symbols=symbols, exact=exact)
         tape = compile_trees(trees, legs.massive)
         if tape.massive:

@@ -5,14 +5,14 @@ import importlib.util
 import os
 import shutil
 import tempfile
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
 from pyvjj.ancillary.checksums import COMMIT, PARTS, REPOSITORY, REPOSITORY_FOLDERS, Part, file_names, is_published
-from pyvjj.errors import InputError, MissingDataError, PyvjjWarning
+from pyvjj.errors import InputError, MissingDataError
 from pyvjj.parsers.input.text import FilePath, read_text
 from pyvjj.support.cache import cache_folder
+from pyvjj.support.notes import warn
 
 ADVICE = (
     f"To get them, run `pyvjj fetch` with a network, or copy the folder antares_results/Vjj of {REPOSITORY} "
@@ -117,5 +117,5 @@ def _download() -> Path:
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
         store_files(files, folder)
         message = f"{error}. The download serves this run only: set PYVJJ_CACHE to a folder that can be written"
-        warnings.warn(message, PyvjjWarning, stacklevel=2)
+        warn(message, stacklevel=2)
     return folder

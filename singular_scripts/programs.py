@@ -10,11 +10,11 @@ import os
 import re
 import shutil
 import sys
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from pyvjj.errors import MissingDependencyError, PyvjjWarning, TimeLimitError, ToolError
+from pyvjj.errors import MissingDependencyError, TimeLimitError, ToolError
+from pyvjj.support.notes import warn
 from pyvjj.support.processes import Child, Deadline
 
 Version = tuple[int, ...]
@@ -91,7 +91,7 @@ def warn_if_untested(program: str) -> None:
     if version and version[:2] > NEWEST_TESTED[:2]:
         tested = f"{_dotted(OLDEST)} and {_dotted(NEWEST_TESTED)}"
         message = f"{program} is Singular {_dotted(version)}, and pyvjj is tested with {tested}: run pyvjj verify"
-        warnings.warn(message, PyvjjWarning, stacklevel=2)
+        warn(message, stacklevel=2)
 
 
 def _dotted(version: Version) -> str:

@@ -2,11 +2,11 @@
 
 import bisect
 import re
-import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
-from pyvjj.errors import LimitError, ParseError, PyvjjWarning
+from pyvjj.errors import LimitError, ParseError
+from pyvjj.support.notes import warn
 
 # The start and the end of what is replaced, and the replacement.
 Edit = tuple[int, int, str]
@@ -58,7 +58,7 @@ class EditedText:
         return ParseError(cause, self.source, line, position - self.original.rfind("\n", 0, position))
 
     def note(self, cause: str, position: int) -> None:
-        warnings.warn(str(self.error(cause, position)), PyvjjWarning, stacklevel=2)
+        warn(str(self.error(cause, position)), stacklevel=2)
 
     def limit_error(self, cause: str, position: int) -> LimitError:
         return LimitError(str(self.error(cause, position)))

@@ -6,12 +6,11 @@
 import functools
 import re
 import threading
-import warnings
 from collections.abc import Callable, Iterable
 
 import pyparsing as pp
 
-from pyvjj.errors import InputError, LimitError, ParseError, PyvjjWarning
+from pyvjj.errors import InputError, LimitError, ParseError
 from pyvjj.parsers.expressions import calls
 from pyvjj.parsers.expressions.actions import Actions, Step
 from pyvjj.parsers.expressions.edits import EditedText
@@ -22,6 +21,7 @@ from pyvjj.parsers.expressions.rules import EXCHANGE, RULE, Rule
 from pyvjj.parsers.input.text import clean_text, quote
 from pyvjj.support.interpreter_state import rare_garbage_collection, room_to_recurse
 from pyvjj.support.limits import MAX_NESTING, MAX_TEXT_BYTES
+from pyvjj.support.notes import withheld_warnings
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.legs import Legs, LegsLike
 from pyvjj.symbolic.symbols import LETTER
@@ -75,7 +75,7 @@ def has_decimals(text: str, *, legs: LegsLike = 6, symbols: Iterable[str] = ()) 
     if not re.search(r"[0-9][.`]|\.[0-9]|[0-9][eEdD][-+]?[0-9]|[0-9]\\", text):
         return False
     try:
-        with warnings.catch_warnings(action="ignore", category=PyvjjWarning):
+        with withheld_warnings():
             parse_expressions(text, legs=legs, symbols=symbols, exact=True)
     except ParseError:
         return True

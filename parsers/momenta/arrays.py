@@ -3,7 +3,6 @@
 import io
 import math
 import tokenize
-import warnings
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.lib import format as npy
 from pyvjj.errors import LimitError, ParseError
 from pyvjj.kinematics.rounding import Momenta
 from pyvjj.support.limits import MAX_LEGS, MIN_LEGS
+from pyvjj.support.notes import without_library_warnings
 
 MAGIC = b"\x93NUMPY"
 MAX_FORTRAN_ORDER_BYTES = 2**30  # such an array can only be read whole
@@ -24,7 +24,7 @@ class ArrayFile:
         self._source, self._rest = source, rest
         stream = io.BytesIO(head)
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with without_library_warnings("Reading `.npy`"):  # of a file from Python 2
                 is_first_version = npy.read_magic(stream) == (1, 0)
                 read = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
                 self._shape, self._is_fortran, self.dtype = read(stream)

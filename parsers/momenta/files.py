@@ -2,7 +2,6 @@
 
 import itertools
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -10,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from pyvjj.errors import KinematicsError, PyvjjWarning
+from pyvjj.errors import KinematicsError
 from pyvjj.kinematics.masses import remove_masses
 from pyvjj.kinematics.repair import Repair, repair_momenta, short_number
 from pyvjj.kinematics.rounding import DOUBLE_ROUNDING, Momenta
@@ -25,6 +24,7 @@ from pyvjj.parsers.momenta.printouts import is_tex_table, printout_records, tex_
 from pyvjj.parsers.momenta.records import Fault, Place, Record
 from pyvjj.parsers.momenta.tables import table_records
 from pyvjj.support.limits import MAX_LEGS, MIN_LEGS
+from pyvjj.support.notes import warn
 
 UNREMARKABLE_MOVE = 1e-12  # relative; doubles printed in full move less
 LARGE_MOVE = 1e-2  # relative; a map moves this far only where an invariant is as small as a mass squared
@@ -84,7 +84,7 @@ class Notes:
                 * (self.far_mapped_points > 0)
             )
         for note in notes:
-            warnings.warn(f"{source}: {note}", PyvjjWarning, stacklevel=3)
+            warn(f"{source}: {note}", stacklevel=3)
 
 
 class MomentumFile:

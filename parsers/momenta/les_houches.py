@@ -3,17 +3,17 @@
 import contextlib
 import math
 import re
-import warnings
 from collections.abc import Iterable, Iterator
 from types import ModuleType
 from typing import Any
 
-from pyvjj.errors import InputError, PyvjjWarning
+from pyvjj.errors import InputError
 from pyvjj.parsers.input.numbers import parse_double, real_or_nan
 from pyvjj.parsers.input.tables import Row, split_cells
 from pyvjj.parsers.momenta.les_houches_text import COMMENT, EventText, Sections
 from pyvjj.parsers.momenta.records import Details, Fault, Record
 from pyvjj.support.extras import require
+from pyvjj.support.notes import warn
 
 _MOST_ROWS = 1000  # of one event
 _LONGEST_ROW = 20_000
@@ -40,7 +40,7 @@ def les_houches_records(lines: Iterable[str], source: str) -> Iterator[Record | 
             yield Fault(section.fault, (section.line, None)) if section.fault else _record(pylhe, section)
     if sections.is_open:
         message = f"{source}: ends without </LesHouchesEvents>, so it may be cut short"
-        warnings.warn(message, PyvjjWarning, stacklevel=2)
+        warn(message, stacklevel=2)
 
 
 def _record(pylhe: ModuleType, text: EventText) -> Record | Fault:

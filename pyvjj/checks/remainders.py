@@ -4,7 +4,6 @@ Their point is the base point of the pentagon functions, so this tests the formu
 """
 
 import math
-import warnings
 
 import numpy as np
 from flint import acb
@@ -14,8 +13,9 @@ from pyvjj.amplitudes.evaluation.remainders import RemainderRequest, evaluate_re
 from pyvjj.ancillary.amplitude_data import AmplitudeData
 from pyvjj.ancillary.references import RemainderTable, reference_table
 from pyvjj.checks.base import Check, Outcome
-from pyvjj.errors import PyvjjWarning, SingularPointError
+from pyvjj.errors import SingularPointError
 from pyvjj.generating_set import AMPLITUDES, ORDERS
+from pyvjj.support.notes import withheld_warnings
 
 # The digits that are asked for, and those that must agree. The published gluon NMHV basis loses 8 at this point.
 _AGREEMENTS = {32: 28, None: 6}
@@ -26,7 +26,7 @@ def compare(data: AmplitudeData, table: RemainderTable) -> Outcome:
     for digits, wanted in _AGREEMENTS.items():
         points, _ = points_of(table["momenta"], digits)
         try:
-            with warnings.catch_warnings(action="ignore", category=PyvjjWarning):  # the comparison says more
+            with withheld_warnings():  # the comparison says more
                 values, _ = evaluate_remainders(data, points, table["mu"], RemainderRequest(digits), is_single=True)
         except SingularPointError as error:
             return Outcome(False, str(error))

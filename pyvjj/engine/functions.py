@@ -1,6 +1,5 @@
 """The values of log, Li2 and sqrt in each field, on the branches that symbolic/functions.py states."""
 
-import warnings
 from typing import Any
 
 import flint
@@ -8,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pyvjj.engine.tape import Elements
-from pyvjj.errors import InputError, PyvjjWarning
+from pyvjj.errors import InputError
 from pyvjj.kinematics.fields import Balls, Doubles, Field, FiniteField
 from pyvjj.kinematics.roots import Exact, exact_root
+from pyvjj.support.notes import warn
 
 # Invariants come from complex spinors, so a real one has rounding in its imaginary part. That must not choose the side
 # of a cut: an argument counts as real if its imaginary part is below this share of it.
@@ -39,7 +39,7 @@ def note_ratio_on_cut(name: str, arguments: Elements, field: Field) -> None:
     if is_on_cut.any():
         cause = f"{name} of a ratio lies on its cut, and is taken at x - i0, which need not be the side of s + i0"
         advice = "write log(-s) - log(-t)" if name == "log" else "continue it to this region first"
-        warnings.warn(f"{cause}: for that, {advice}", PyvjjWarning, stacklevel=2)
+        warn(f"{cause}: for that, {advice}", stacklevel=2)
 
 
 def _is_on_cut(name: str, x: NDArray[np.complex128]) -> NDArray[np.bool_]:

@@ -11,7 +11,6 @@ import functools
 import itertools
 import math
 import numbers
-import warnings
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import TypeVar
@@ -19,7 +18,7 @@ from typing import TypeVar
 import flint
 import numpy as np
 
-from pyvjj.errors import InputError, PyvjjWarning, UndecidedError
+from pyvjj.errors import InputError, UndecidedError
 from pyvjj.geometry import decay_current
 from pyvjj.geometry.complex_points import complex_point, excess
 from pyvjj.geometry.local_equations import Approach, Orders, UnusablePointError
@@ -29,6 +28,7 @@ from pyvjj.geometry.rings import Polynomial, PolynomialIdeal, components_at
 from pyvjj.kinematics.fields import DEFAULT_PRIME, Balls, Field, FiniteField, PAdics
 from pyvjj.kinematics.points import Points
 from pyvjj.support.flint_precision import working_digits
+from pyvjj.support.notes import warn
 from pyvjj.support.primes import generic_primes
 from pyvjj.support.processes import Deadline
 
@@ -92,7 +92,7 @@ def points_near(
     coefficients = (value for member in _all_polynomials(ideal, orders) for value in member.coeffs())
     if not isinstance(field, Balls) and any(value % field.prime == 0 for value in coefficients):
         message = f"{field.prime} divides a coefficient, so more vanishes at these points than on the variety"
-        warnings.warn(f"{message}: take another prime", PyvjjWarning, stacklevel=3)
+        warn(f"{message}: take another prime", stacklevel=3)
     return points
 
 

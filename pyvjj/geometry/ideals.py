@@ -1,7 +1,6 @@
 """Ideals of spinor polynomials, as objects (paper, section 4.3 and appendix B)."""
 
 import functools
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeAlias
@@ -10,7 +9,7 @@ import numpy as np
 import symengine
 
 from pyvjj.ancillary.decomposition_tables import residual_generators
-from pyvjj.errors import InputError, PyvjjWarning, UndecidedError
+from pyvjj.errors import InputError, UndecidedError
 from pyvjj.geometry import approaches, local_equations, operations, symbolic_powers, valuations
 from pyvjj.geometry.certificates import Primality, certified
 from pyvjj.geometry.covariants import covariant_generators
@@ -22,6 +21,7 @@ from pyvjj.kinematics.fields import Field, PAdics
 from pyvjj.kinematics.points import Points
 from pyvjj.parsers.expressions.grammar import parse_expression
 from pyvjj.parsers.expressions.printers import to_text
+from pyvjj.support.notes import warn
 from pyvjj.support.permutations import Permutation, Relabelling, permutation_images
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import Tree
@@ -45,7 +45,7 @@ def _tree(expression: Spinorial, legs: int) -> Tree:
     # Six legs are an expression's default, and so say nothing of what was meant.
     if (its_legs := getattr(expression, "legs", legs)) not in (legs, 6):
         cause = f"an expression of {its_legs} legs is read in a ring of {legs}, where other momenta sum to zero"
-        warnings.warn(cause, PyvjjWarning, stacklevel=3)
+        warn(cause, stacklevel=3)
     if isinstance(tree := getattr(expression, "tree", expression), symengine.Basic):
         return tree
     if type(expression) is int:

@@ -7,13 +7,12 @@ is read at primes that are drawn from the input itself. Complex points can confi
 import functools
 import itertools
 import math
-import warnings
 from fractions import Fraction
 
 import flint
 import numpy as np
 
-from pyvjj.errors import InputError, PyvjjWarning, UndecidedError
+from pyvjj.errors import InputError, UndecidedError
 from pyvjj.geometry.approaches import excess_digits, find_points, highest_order, primes_for
 from pyvjj.geometry.local_equations import Orders
 from pyvjj.geometry.rings import PolynomialIdeal, bracket_values
@@ -21,6 +20,7 @@ from pyvjj.kinematics.fields import Balls, Field, PAdics
 from pyvjj.kinematics.padics import PAdic
 from pyvjj.kinematics.points import Points
 from pyvjj.support.limits import MAX_DIGITS
+from pyvjj.support.notes import warn
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.brackets import to_brackets
@@ -40,7 +40,7 @@ def valuation(ideal: PolynomialIdeal, tree: Tree, field: Field, orders: Orders, 
     found = reading.padic(field.digits if isinstance(field, PAdics) else PAdics().digits)
     if isinstance(field, Balls) and not reading.is_seen_in_balls(found, field.digits):
         message = f"the valuation {found} is p-adic: complex numbers of {MAX_DIGITS} digits did not confirm it"
-        warnings.warn(message, PyvjjWarning, stacklevel=3)
+        warn(message, stacklevel=3)
     return found
 
 

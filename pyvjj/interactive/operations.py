@@ -4,16 +4,16 @@ import contextlib
 import dataclasses
 import numbers
 import re
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import symengine
 
-from pyvjj.errors import InputError, LimitError, PyvjjWarning, TimeLimitError, UndecidedError
+from pyvjj.errors import InputError, LimitError, TimeLimitError, UndecidedError
 from pyvjj.interactive.scope import Scope
 from pyvjj.interactive.spinors import Particle, single_spinor, spinor_of_kind, spinors_of_particle
 from pyvjj.parsers.expressions.printers import to_text
 from pyvjj.support.limits import MIN_LEGS
+from pyvjj.support.notes import warn
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic import identities
 from pyvjj.symbolic.algebra import derivatives, limits
@@ -62,7 +62,7 @@ def working_on(
         raise LimitError(f"{name}: the expression is nested too deeply") from None
     if space.has_sampled:
         cause = f"{name}: a cancellation is not proved, only seen at random points: it is large, or needs functions"
-        warnings.warn(cause, PyvjjWarning, stacklevel=4)
+        warn(cause, stacklevel=4)
 
 
 def simplified(tree: Tree, scope: Scope, time_limit: float | None) -> Tree:
@@ -135,7 +135,7 @@ def shifted(tree: Tree, scope: Scope, texts: Mapping[str, str], space: PhaseSpac
     space.vanishes(result)  # which refuses a denominator that has become zero
     if not conserves:
         cause = "momentum conservation is lost in this shift, so the result depends on how the expression is written"
-        warnings.warn(cause, PyvjjWarning, stacklevel=3)
+        warn(cause, stacklevel=3)
     return result
 
 

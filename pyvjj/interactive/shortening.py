@@ -1,16 +1,16 @@
 """An expression rebuilt from its own samples (paper, section 4), and then proved equal to it."""
 
-import warnings
 from collections import defaultdict
 
 import symengine
 
-from pyvjj.errors import InputError, PyvjjWarning, ReconstructionError, TimeLimitError
+from pyvjj.errors import InputError, ReconstructionError, TimeLimitError
 from pyvjj.interactive.denominators import candidate_poles
 from pyvjj.interactive.zero_tests import zero_test
 from pyvjj.reconstruction.sampling.black_box import tree_box
 from pyvjj.reconstruction.workflow.driver import reconstruct
 from pyvjj.support.limits import MAX_PACKED_LEGS
+from pyvjj.support.notes import warn
 from pyvjj.support.processes import Deadline
 from pyvjj.symbolic.algebra.phase_space import PhaseSpace
 from pyvjj.symbolic.atoms import Tree
@@ -63,7 +63,7 @@ def _shortened(tree: Tree, space: PhaseSpace, seed: int) -> Tree:
         cause = (
             f"the shortened expression agrees with the first at random points, but is not proved equal: {test.reason}"
         )
-        warnings.warn(cause, PyvjjWarning, stacklevel=4)
+        warn(cause, stacklevel=4)
     return space.tidy(found)
 
 

@@ -1,7 +1,6 @@
 """Values as users get them: at a scale, with a word on singular points, and to the digits asked for."""
 
 import dataclasses
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -13,11 +12,12 @@ from pyvjj.engine.estimates import rounding_errors
 from pyvjj.engine.evaluate import evaluate, is_singular
 from pyvjj.engine.parameters import parameter_table
 from pyvjj.engine.tape import Tape
-from pyvjj.errors import InputError, KinematicsError, PyvjjWarning, SingularPointError
+from pyvjj.errors import InputError, KinematicsError, SingularPointError
 from pyvjj.interactive.scope import Scope
 from pyvjj.kinematics.fields import Doubles
 from pyvjj.kinematics.points import Points
 from pyvjj.support.limits import MAX_DIGITS
+from pyvjj.support.notes import warn, withheld_warnings
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.functions import calls_in
 from pyvjj.symbolic.symbols import plain_name
@@ -127,7 +127,7 @@ def values_to_digits(
         if not short or digits + more > MAX_DIGITS:
             break
         try:
-            with warnings.catch_warnings(action="ignore", category=PyvjjWarning):
+            with withheld_warnings():
                 values[short] = _marked_values(tape, points_to(digits + more)[short], mu, symbols)
         except KinematicsError:  # the input itself has no more digits
             break
@@ -137,7 +137,7 @@ def values_to_digits(
         cause = (
             f"{len(lacking)} of the values vanish or have fewer than {digits} digits: they are known to within {radius}"
         )
-        warnings.warn(cause, PyvjjWarning, stacklevel=2)
+        warn(cause, stacklevel=2)
     return values
 
 
@@ -157,4 +157,4 @@ def _report_singular(values: Values, points: Points, is_batch: bool) -> None:
         raise SingularPointError(f"at this point {cause}{which}")
     rows = np.flatnonzero(marked.any(axis=1))
     place = f"at {len(rows)} of {len(points)} points, first at point {rows[0] + 1}"
-    warnings.warn(f"{place}, {cause}: those values are marked", PyvjjWarning, stacklevel=4)
+    warn(f"{place}, {cause}: those values are marked", stacklevel=4)

@@ -7,13 +7,13 @@ import logging
 import math
 import os
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from typing import Any, Generic, TypeAlias, TypeVar, cast
 
-from pyvjj.errors import InputError, PyvjjError, PyvjjWarning, ToolError
+from pyvjj.errors import InputError, PyvjjError, ToolError
 from pyvjj.support.extras import require
+from pyvjj.support.notes import warn
 
 Client: TypeAlias = Any  # a dask.distributed.Client: the package is optional
 _Future: TypeAlias = Any  # a dask.distributed.Future
@@ -80,7 +80,7 @@ class Cluster:
             elif alone_since is None:
                 alone_since = time.monotonic()
                 limit = "" if self._patience == math.inf else f" up to {self._patience:g} s"
-                warnings.warn(f"{self._name} has no workers: waiting{limit} for one", PyvjjWarning, stacklevel=2)
+                warn(f"{self._name} has no workers: waiting{limit} for one", stacklevel=2)
             elif time.monotonic() - alone_since > self._patience:
                 advice = f"start one with `dask worker`, or wait longer with {WAIT_SETTING}=SECONDS"
                 raise ToolError(f"{self._name} has had no workers for {self._patience:g} s: {advice}")

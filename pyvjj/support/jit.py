@@ -12,7 +12,6 @@ import ctypes
 import functools
 import inspect
 import types
-import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -21,9 +20,9 @@ import llvmlite.binding as llvm
 import numba
 import numpy as np
 
-from pyvjj.errors import PyvjjWarning
 from pyvjj.support.cache import Arrays, cached_arrays, content_key
 from pyvjj.support.machine_code import compiler_lock, load_function, processor, target_machine
+from pyvjj.support.notes import warn
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -67,7 +66,7 @@ def kernel(function: Function) -> Function:
 def _runner(function: Callable[..., Any], kinds: tuple[Any, ...]) -> Callable[..., Any]:
     """What runs the kernel on a tuple of arguments."""
     if numba.config.DISABLE_JIT:
-        warnings.warn("NUMBA_DISABLE_JIT is set, so some loops run as Python, far slower", PyvjjWarning, stacklevel=1)
+        warn("NUMBA_DISABLE_JIT is set, so some loops run as Python, far slower", stacklevel=1)
         return np.errstate(all="ignore")(lambda arguments: function(*arguments))
     if tuple(numba.version_info.short) <= _NEWEST_KNOWN_NUMBA:
         with contextlib.suppress(ImportError, AttributeError):  # a private name has gone

@@ -1,15 +1,23 @@
-"""python-flint has one precision for the whole process, and a kernel's memory belongs to one thread."""
+"""Precision and warning filters belong to the whole process; a kernel's memory and a grammar to one thread."""
 
 import ast
+import io
 import os
 import subprocess
 import sys
+import threading
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+import pyvjj
+from pyvjj.parsers.matrices import monomials, sparse
+from pyvjj.parsers.momenta.arrays import ArrayFile
 from pyvjj.support.cache import _load, cache_folder
+from pyvjj.support.notes import warn, withheld_warnings
 from tests.test_architecture import ROOT, SOURCES
 
 SETTERS = {"workprec", "workdps", "extraprec", "extradps", "prec", "dps"}
@@ -69,7 +77,9 @@ def test_threads_on_cold_tables_give_and_store_what_one_thread_does(tmp_path):
     def run(how, cache):
         settings = os.environ | {"PYVJJ_CACHE": str(cache)}
         command = [sys.executable, "-W", "ignore", "-c", PROGRAM, how]
-        return subprocess.run(command, env=settings, capture_output=True, text=True, check=True, timeout=600).stdout
+        done = subprocess.run(command, env=settings, capture_output=True, text=True, check=False, timeout=600)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
 
     alone = run("alone", cache_folder())
     for kind in ("kernels", "tapes"):  # no ball enters these
@@ -83,3 +93,65 @@ def test_threads_on_cold_tables_give_and_store_what_one_thread_does(tmp_path):
             _load(folder / entry.parent.name / entry.name, entry.name) for folder in (tmp_path, cache_folder())
         )
         assert all(np.array_equal(ours[name], theirs[name]) for name in theirs)
+
+
+@pytest.fixture
+def eager_switching():
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    yield
+    sys.setswitchinterval(interval)
+
+
+def in_four_threads(call):
+    start = threading.Barrier(4)
+
+    def started(_):
+        start.wait()
+        return call()
+
+    with ThreadPoolExecutor(4) as pool:
+        return list(pool.map(started, range(4)))
+
+
+@pytest.mark.parametrize("parser", [monomials, sparse])
+def test_no_two_threads_share_an_unlocked_grammar(parser):
+    assert len(set(map(id, in_four_threads(parser._grammar)))) == 4
+
+
+def test_threads_keep_the_warnings_on(eager_switching):
+    points = pyvjj.Points.random(seed=1)
+    array = io.BytesIO()
+    np.save(array, np.ones((6, 4)))
+    python_2_array = array.getvalue().replace(b"(6, 4), }  ", b"(6L, 4L), }")
+    assert python_2_array != array.getvalue()
+
+    def work():
+        for factor in range(1, 50):
+            pyvjj.evaluate(f"{factor}*<12>/[34]", points)
+            ArrayFile(python_2_array, iter(()), "old.npy")
+
+    with warnings.catch_warnings(record=True, action="always") as shown:
+        filters = list(warnings.filters)
+        in_four_threads(work)
+        assert warnings.filters == filters
+        pyvjj.Expression("s_13").shift({"|1]": "|1] + z|2]"})
+    assert [(note.category, note.filename) for note in shown] == [(pyvjj.PyvjjWarning, __file__)]
+
+
+def test_a_block_withholds_the_warnings_of_its_own_thread_alone():
+    with pytest.warns(pyvjj.PyvjjWarning) as shown, withheld_warnings() as withheld:
+        warn("ours", stacklevel=1)
+        in_four_threads(lambda: warn("theirs", stacklevel=1))
+    assert withheld == ["ours"]
+    assert [str(note.message) for note in shown] == ["theirs"] * 4
+
+
+def test_warnings_are_touched_only_by_their_module_and_the_command():
+    def imports_warnings(path):
+        nodes = ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8")))
+        return any(
+            "warnings" in ast.unparse(node).split() for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)
+        )
+
+    assert list(filter(imports_warnings, SOURCES)) == [Path("pyvjj/cli/main.py"), Path("pyvjj/support/notes.py")]

@@ -1,6 +1,5 @@
 """The points and scales that are given to `remainders` and to expressions: in doubles or in balls, real or complex."""
 
-import warnings
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import combinations
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from pyvjj.amplitudes.evaluation.frames import ANGLE, SQUARE, Numbers, brackets
 from pyvjj.amplitudes.evaluation.scales import mass_legs
-from pyvjj.errors import InputError, KinematicsError, LimitError, PyvjjWarning
+from pyvjj.errors import InputError, KinematicsError, LimitError
 from pyvjj.generating_set import LEGS
 from pyvjj.kinematics.fields import Balls, Doubles
 from pyvjj.kinematics.points import Points
@@ -18,6 +17,7 @@ from pyvjj.kinematics.repair import refine_momenta, repair_momenta, short_number
 from pyvjj.parsers.input.numbers import parse_real
 from pyvjj.pentagons.domain import LARGEST_VARIABLE, check_variables
 from pyvjj.pentagons.system import VARIABLE_LEGS
+from pyvjj.support.notes import warn
 
 Scale = ArrayLike | Fraction | str
 
@@ -137,7 +137,7 @@ def points_of(momenta: ArrayLike, digits: int | None) -> tuple[Points, bool]:
         raise KinematicsError(f"point {index + 1}: {cause}")
     moved = repair.moved.max(initial=0.0)
     if repair.flipped.any():
-        warnings.warn("all energies are positive: two legs were taken as incoming", PyvjjWarning, stacklevel=3)
+        warn("all energies are positive: two legs were taken as incoming", stacklevel=3)
 
     if digits is None or not len(rounded):
         points = Points.from_momenta(repair.momenta, Doubles() if digits is None else Balls(digits))
@@ -147,5 +147,5 @@ def points_of(momenta: ArrayLike, digits: int | None) -> tuple[Points, bool]:
         points, moved = precise_points(np.array(refined, object), digits), max(moves)
     if moved > 10.0 ** -(digits or 13):
         message = f"the momenta were moved by {short_number(moved)} of their size, to be on shell and conserved"
-        warnings.warn(message, PyvjjWarning, stacklevel=3)
+        warn(message, stacklevel=3)
     return points, rounded.ndim == 2

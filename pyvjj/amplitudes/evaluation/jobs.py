@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,8 +19,9 @@ from pyvjj.amplitudes.evaluation.screening import EventChunk, chunk_of
 from pyvjj.amplitudes.infrared.schemes import DEFAULT_SUBTRACTION
 from pyvjj.amplitudes.process.couplings import Parameters
 from pyvjj.ancillary.amplitude_data import absolute_folder
-from pyvjj.errors import InputError, PyvjjWarning
+from pyvjj.errors import InputError
 from pyvjj.generating_set import LEGS
+from pyvjj.support.notes import warn
 
 CHUNK_SIZE = 256
 
@@ -82,7 +82,7 @@ def report_faults(count: int, bad: int, causes: str, unstable: int, tolerance: f
         raise InputError(causes if count == 1 else f"all {count} events are bad: {causes}")
     if bad:
         message = f"{bad} of {count} events are bad, and marked so: {causes}"
-        warnings.warn(message, PyvjjWarning, stacklevel=3)
+        warn(message, stacklevel=3)
     if unstable:
         message = f"{unstable} of {count} events have an error above the tolerance {tolerance:g}"
-        warnings.warn(f"{message}, and are marked unstable", PyvjjWarning, stacklevel=3)
+        warn(f"{message}, and are marked unstable", stacklevel=3)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -32,12 +31,13 @@ from pyvjj.amplitudes.infrared.schemes import DEFAULT_SUBTRACTION, changes_remai
 from pyvjj.amplitudes.process.partial_amplitudes import Partial
 from pyvjj.amplitudes.process.polarisations import POLARISATIONS, check_polarisation
 from pyvjj.ancillary.amplitude_data import AmplitudeData, amplitude_data
-from pyvjj.errors import InputError, PyvjjWarning, SingularPointError
+from pyvjj.errors import InputError, SingularPointError
 from pyvjj.generating_set import AMPLITUDES, ORDERS, Order, Partons
 from pyvjj.kinematics.fields import Balls, Doubles
 from pyvjj.kinematics.points import Points
 from pyvjj.parsers.input.text import FilePath
 from pyvjj.pentagons.system import BASE_DIGITS
+from pyvjj.support.notes import warn
 
 GENERATING = tuple(Partial(amplitude) for amplitude in AMPLITUDES)
 
@@ -255,7 +255,7 @@ def _report(faults: dict[int, InputError], relative: Reals, digits: int | None, 
     if faults:
         first = min(faults)
         message = f"{len(faults)} of {len(worst)} points have no value; point {first + 1}: {faults[first]}"
-        warnings.warn(message, PyvjjWarning, stacklevel=4)
+        warn(message, stacklevel=4)
 
     short = np.flatnonzero(worst > 10.0 ** -(digits or _FEWEST_DIGITS))
     if len(short):
@@ -263,4 +263,4 @@ def _report(faults: dict[int, InputError], relative: Reals, digits: int | None, 
         where = "" if is_single else f"at {len(short)} of {len(worst)} points, first at point {short[0] + 1}, "
         advice = f"the pentagon functions' base values have {BASE_DIGITS}" if digits else "ask for more digits"
         message = f"{where}cancellations leave as few as {known} digits of some remainders: {advice}"
-        warnings.warn(message, PyvjjWarning, stacklevel=4)
+        warn(message, stacklevel=4)

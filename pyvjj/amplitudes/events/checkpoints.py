@@ -8,7 +8,6 @@ import json
 import os
 import sys
 import tempfile
-import warnings
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,8 +16,9 @@ from typing import IO, NamedTuple, TypedDict
 import numpy as np
 
 from pyvjj.amplitudes.evaluation.records import RECORD, Records, blank_records, record_type
-from pyvjj.errors import InputError, PyvjjWarning
+from pyvjj.errors import InputError
 from pyvjj.support.files import atomic_output
+from pyvjj.support.notes import warn
 
 FORMAT, VERSION = "pyvjj-hard-checkpoint", 2
 ADVICE = "choose another --out, or pass --restart to drop it"
@@ -128,7 +128,7 @@ def _migrate(file: IO[bytes], path: Path, key: RunKey) -> bool:
             new.write(_encode(line["input"], Records(rows, dict(line["problems"]))))
             count += len(rows)
     message = f"{path}: is of version 1, so its {count} events have no born_full; --restart computes them again"
-    warnings.warn(message, PyvjjWarning, stacklevel=4)
+    warn(message, stacklevel=4)
     return True
 
 

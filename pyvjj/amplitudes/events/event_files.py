@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import warnings
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,11 +17,12 @@ from pyvjj.amplitudes.evaluation.screening import EventChunk, describe
 from pyvjj.amplitudes.events.observables import OBSERVABLES, observables
 from pyvjj.amplitudes.events.scale_choices import EVENT_SCALE, RENORMALISATION_SCALE, Scale
 from pyvjj.amplitudes.process.channels import Channel
-from pyvjj.errors import InputError, PyvjjWarning
+from pyvjj.errors import InputError
 from pyvjj.kinematics.masses import is_lepton
 from pyvjj.kinematics.rounding import Momenta
 from pyvjj.parsers.input.text import byte_blocks
 from pyvjj.parsers.momenta.events import Events, parse_events
+from pyvjj.support.notes import warn
 
 CHUNK_SIZE = 256  # part of the checkpoint's format
 LEGS = 6
@@ -79,7 +79,7 @@ class EventFile:
         if isinstance(self._scale.value, np.ndarray) and len(self._scale.value) > count:
             raise InputError(f"{self._scale.text}: holds {len(self._scale.value)} scales, for {count} events")
         for note in self._notes():
-            warnings.warn(f"{self.path}: {note}", PyvjjWarning, stacklevel=2)
+            warn(f"{self.path}: {note}", stacklevel=2)
 
     def blocks_again(self) -> Iterator[bytes]:
         """The content that was read."""

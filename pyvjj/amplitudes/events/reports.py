@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -26,7 +25,8 @@ from pyvjj.amplitudes.evaluation.records import (
 from pyvjj.amplitudes.evaluation.screening import count_causes, describe
 from pyvjj.amplitudes.events.runs import Run, Settings
 from pyvjj.amplitudes.events.strong_coupling import Coupling, run_alpha_s
-from pyvjj.errors import InputError, PyvjjWarning
+from pyvjj.errors import InputError
+from pyvjj.support.notes import warn
 
 _BORN_POWER = 2  # of αs
 
@@ -123,7 +123,7 @@ class Report:
             above = f"have an error above the tolerance {self.run.job.tolerance:g}"
             notes.append(f"{unstable} of {count} events {above}, and are marked unstable")
         for note in (*notes, *self._coupling_notes()):
-            warnings.warn(note, PyvjjWarning, stacklevel=2)
+            warn(note, stacklevel=2)
 
     def _problems(self) -> Iterator[str]:
         for batch in self:

@@ -10,7 +10,6 @@ import gzip
 import itertools
 import json
 import re
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -20,11 +19,12 @@ import numpy as np
 
 from pyvjj.amplitudes.evaluation.records import OK, STATUSES
 from pyvjj.amplitudes.events.reports import Report, variation_suffix
-from pyvjj.errors import InputError, LimitError, PyvjjWarning
+from pyvjj.errors import InputError, LimitError
 from pyvjj.parsers.input.text import split_lines, text_blocks
 from pyvjj.parsers.momenta.les_houches_text import COMMENT, ROOT, EventText, Piece, Sections
 from pyvjj.support.files import atomic_output
 from pyvjj.support.limits import MAX_TEXT_BYTES
+from pyvjj.support.notes import warn
 
 FORMAT, VERSION = "pyvjj-weights", 1
 SUFFIXES = (".lhe", ".lhe.gz")
@@ -86,10 +86,10 @@ class _Rewriter:
         yield self._between(between) + f"</{ROOT}>\n" * sections.is_open
         if self._is_joined:
             message = f"{self._source}: is several files joined, and so is the new one: pylhe reads only the first"
-            warnings.warn(message, PyvjjWarning, stacklevel=2)
+            warn(message, stacklevel=2)
         if dropped:
             message = f"{dropped} of the bad events are cut short or have no weight, and are left out of the new file"
-            warnings.warn(message, PyvjjWarning, stacklevel=2)
+            warn(message, stacklevel=2)
 
     def _additions(self) -> Iterator[_Addition]:
         """An event that is not ok keeps its own weight, so that the sample stays complete."""

@@ -6,7 +6,6 @@ import contextlib
 import dataclasses
 import itertools
 import tempfile
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -24,9 +23,10 @@ from pyvjj.amplitudes.evaluation.stages import evaluate_events
 from pyvjj.amplitudes.events.checkpoints import ADVICE, Checkpoint, RunKey, open_checkpoint
 from pyvjj.amplitudes.events.event_files import CONTEXT, EventFile, FileChunk
 from pyvjj.amplitudes.infrared.schemes import DEFAULT_SUBTRACTION
-from pyvjj.errors import InputError, PyvjjWarning
+from pyvjj.errors import InputError
 from pyvjj.support.cache import content_key
 from pyvjj.support.clusters import Client
+from pyvjj.support.notes import warn
 from pyvjj.support.parallel import map_chunks
 
 Settings = dict[str, object]
@@ -81,7 +81,7 @@ def run_events(
 
         waiting = _after_the_finished(checkpoint, read())
         if checkpoint.count:
-            warnings.warn(f"resuming from {path} after {checkpoint.count} events", PyvjjWarning, stacklevel=3)
+            warn(f"resuming from {path} after {checkpoint.count} events", stacklevel=3)
         chunks = ((_input_key(chunk), chunk.events) for chunk in waiting)
         results = map_chunks(partial(_evaluate_keyed, job), chunks, jobs=jobs, client=client)
         with tqdm(initial=checkpoint.count, unit=" events", disable=None, delay=1) as bar, contextlib.closing(results):

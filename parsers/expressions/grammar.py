@@ -5,7 +5,6 @@
 
 import functools
 import re
-import threading
 from collections.abc import Callable, Iterable
 
 import pyparsing as pp
@@ -21,6 +20,7 @@ from pyvjj.parsers.expressions.rules import EXCHANGE, RULE, Rule
 from pyvjj.parsers.input.text import clean_text, quote
 from pyvjj.support.interpreter_state import rare_garbage_collection, room_to_recurse
 from pyvjj.support.limits import MAX_NESTING, MAX_TEXT_BYTES
+from pyvjj.support.locks import SharedLock
 from pyvjj.support.notes import withheld_warnings
 from pyvjj.symbolic.atoms import Tree
 from pyvjj.symbolic.legs import Legs, LegsLike
@@ -34,7 +34,6 @@ _HALF_POWER = rf"\^\s*+(?:\(\s*+{_HALF}\)|\{{\s*+{_HALF}\}}|(?=\\frac){_HALF})"
 _UNKNOWN_COMMAND = re.compile(r"\\(?!(?:frac|over|tr)\b)(?:begin\{\w+\*?\}|[a-zA-Z]++)")
 _A_FACTOR = "a bracket, an invariant, a number or '('"
 _FRAMES_A_LEVEL = 70
-_one_at_a_time = threading.Lock()
 
 
 def parse_expressions(
@@ -304,3 +303,4 @@ def _syntax_error(page: EditedText, error: pp.ParseBaseException) -> ParseError:
 
 
 _grammar = functools.cache(_Grammar)
+_one_at_a_time = SharedLock(after_interruption=_grammar.cache_clear)

@@ -6,13 +6,13 @@ back, and threads take turns at ball arithmetic. They lose little by that: pytho
 
 import contextlib
 import math
-import os
-import threading
 from collections.abc import Iterator
 
 import flint
 
-_lock = threading.RLock()
+from pyvjj.support.locks import SharedLock
+
+_lock = SharedLock()
 
 
 @contextlib.contextmanager
@@ -35,13 +35,3 @@ def at_least_bits(bits: int) -> Iterator[None]:
     """As `working_bits`, but a higher precision that this thread has set stays."""
     with _lock, working_bits(max(bits, flint.ctx.prec)):
         yield
-
-
-def _renew_lock() -> None:
-    """A forked child lacks the thread that may have held the lock."""
-    global _lock
-    _lock = threading.RLock()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_renew_lock)

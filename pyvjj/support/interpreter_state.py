@@ -7,9 +7,10 @@ last to end puts it back.
 import contextlib
 import gc
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from typing import Generic, TypeVar
+
+from pyvjj.support.locks import SharedLock
 
 Value = TypeVar("Value")
 
@@ -17,7 +18,7 @@ Value = TypeVar("Value")
 class _Setting(Generic[Value]):
     def __init__(self, read: Callable[[], Value], write: Callable[[Value], None]) -> None:
         self._read, self._write = read, write
-        self._lock = threading.RLock()
+        self._lock = SharedLock()
         self._open_blocks = 0
 
     @contextlib.contextmanager

@@ -5,15 +5,15 @@ warnings of other threads, and two blocks that overlap leave all warnings hidden
 """
 
 import contextlib
-import threading
 import warnings
 from collections.abc import Iterator
 from contextvars import ContextVar
 
 from pyvjj.errors import PyvjjWarning
+from pyvjj.support.locks import SharedLock
 
 _withheld: ContextVar[list[str] | None] = ContextVar("withheld", default=None)
-_filters_lock = threading.RLock()
+_filters_lock = SharedLock()
 
 
 def warn(message: str, *, stacklevel: int) -> None:
